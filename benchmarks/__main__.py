@@ -8,7 +8,7 @@ from benchmarks.harness import ROOT, print_table, run_measured
 
 
 def main(prefixes: list[str]) -> int:
-    names = sorted(path.stem for kind in ("speed", "accuracy") for path in Path(__file__).parent.glob(f"{kind}_*.py"))
+    names = sorted(f"{path.parent.name}.{path.stem}" for path in Path(__file__).parent.glob("*/[!_]*.py"))
     rows = []
     for name in (name for name in names if not prefixes or name.startswith(tuple(prefixes))):
         print(f"\n## {name}", flush=True)

@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from imuforge.core.scene import Scene as Scene
     from imuforge.core.scene import Shape as Shape
     from imuforge.core.scene import Stage as Stage
-    from imuforge.core.staging import scene_of as scene_of
+    from imuforge.core.scene_assembly import scene_of as scene_of
     from imuforge.core.trajectory import Trajectory as Trajectory
     from imuforge.core.windows import Windows as Windows
     from imuforge.formats import read as read
     from imuforge.formats import read_trajectory as read_trajectory
     from imuforge.formats import write as write
     from imuforge.jobs.calibrate import calibrate as calibrate
-    from imuforge.jobs.dataset import build_dataset as build_dataset
-    from imuforge.jobs.dataset import torch_dataset as torch_dataset
-    from imuforge.jobs.dataset_recipe import Recipe as Recipe
+    from imuforge.jobs.dataset.build import build_dataset as build_dataset
+    from imuforge.jobs.dataset.build import torch_dataset as torch_dataset
+    from imuforge.jobs.dataset.recipe import Recipe as Recipe
     from imuforge.recon import evaluate as evaluate
     from imuforge.recon import reconstruct as reconstruct
     from imuforge.validate import validate_windows as validate_windows
@@ -35,14 +35,14 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "core.errors": ["ImuforgeError", "InputError"],
         "core.recording": ["Recording"],
         "core.scene": ["Body", "Frame", "Scene", "Shape", "Stage"],
-        "core.staging": ["scene_of"],
+        "core.scene_assembly": ["scene_of"],
         "core.trajectory": ["Trajectory"],
         "core.windows": ["Windows"],
         "formats": ["read", "read_trajectory", "write"],
         "validate": ["validate_windows"],
         "jobs.calibrate": ["calibrate"],
-        "jobs.dataset": ["build_dataset", "torch_dataset"],
-        "jobs.dataset_recipe": ["Recipe"],
+        "jobs.dataset.build": ["build_dataset", "torch_dataset"],
+        "jobs.dataset.recipe": ["Recipe"],
         "recon": ["evaluate", "reconstruct"],
     },
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import imuforge
 from imuforge import sim, synth, viewer
-from imuforge.core.staging import scene_at, scene_of
+from imuforge.core.scene_assembly import scene_at, scene_of
 
 SHOWN_S = (5.5, 12.5)
 

@@ -27,6 +27,11 @@ def check_choice(name: str, known: Iterable[str], what: str) -> str:
     return name
 
 
+def check_range(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} must be between {low:g} and {high:g}, not {value:g}")
+
+
 def choose(name: str, table: Mapping[str, T], what: str) -> T:
     """Look `name` up in `table`, listing the right names where it is wrong."""
     return table[check_choice(name, table, what)]

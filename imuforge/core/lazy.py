@@ -11,8 +11,15 @@ from imuforge.core.errors import MissingExtraError
 def lazy_exports(
     package: str, names_by_module: Mapping[str, Sequence[str]]
 ) -> tuple[list[str], Callable[[str], Any], Callable[[], list[str]]]:
-    """Build a package's `__all__`, `__getattr__` and `__dir__` from the names that its modules export."""
-    homes = {name: f"{package}.{module}" for module, names in names_by_module.items() for name in names}
+    """Build a package's `__all__`, `__getattr__` and `__dir__` from the names that its modules export.
+
+    A module of another package is named in full.
+    """
+    homes = {
+        name: module if module.startswith("imuforge.") else f"{package}.{module}"
+        for module, names in names_by_module.items()
+        for name in names
+    }
 
     def find(name: str) -> Any:
         if name not in homes:

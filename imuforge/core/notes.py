@@ -1,5 +1,6 @@
 """What a result says about itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,3 +16,7 @@ class Note:
 
     def __str__(self) -> str:
         return f"{self.kind}: {self.text}"
+
+
+OnNote = Callable[[Note], None]
+"""Is told each note as it arises."""

@@ -13,9 +13,9 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
-from imuforge.formats.meaning.clocks import time_column
-from imuforge.formats.meaning.devices import subject_in
-from imuforge.formats.meaning.selection import EVERY_VALUE, SeveralError, column_for, selected_rows, values_in
+from imuforge.formats.columns.clocks import time_column
+from imuforge.formats.columns.devices import subject_in
+from imuforge.formats.columns.selection import EVERY_VALUE, SeveralError, column_for, selected_rows, values_in
 from imuforge.formats.names import listed
 from imuforge.formats.options import NO_TIME, Options
 from imuforge.formats.parsing.sources import Source, sources_in

@@ -11,10 +11,10 @@ from imuforge.core.arrays import Bools, Floats
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S
-from imuforge.formats.meaning.clocks import Clock, clock_of, time_column, typical_step
-from imuforge.formats.meaning.devices import quirks_of
-from imuforge.formats.meaning.selection import SeveralError, column_for
-from imuforge.formats.meaning.sensors import Signal
+from imuforge.formats.columns.clocks import TimeColumn, clock_of, time_column, typical_step
+from imuforge.formats.columns.devices import quirks_of
+from imuforge.formats.columns.selection import SeveralError, column_for
+from imuforge.formats.columns.sensors import Signal
 from imuforge.formats.names import role_of, squash
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.table import Table
@@ -68,7 +68,7 @@ def label_column(table: Table) -> int | None:
     )
 
 
-def _check_counted(clocks: Mapping[Table, Clock]) -> None:
+def _check_counted(clocks: Mapping[Table, TimeColumn]) -> None:
     counted = [len(clock.time_s) for clock in clocks.values() if clock.is_counted]
     if counted and (len(counted) < len(clocks) or max(counted) - min(counted) > 2 + 0.01 * max(counted)):
         lengths = ", ".join(f"{table.source.path.name} {len(table)}" for table in clocks)

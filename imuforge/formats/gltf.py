@@ -12,7 +12,7 @@ from imuforge.core.files import PathLike, atomic_path
 from imuforge.core.frames import continuous
 from imuforge.core.meshes import mesh_of
 from imuforge.core.scene import Body, Scene
-from imuforge.core.staging import clear_of, gap_rows
+from imuforge.core.scene_assembly import clear_of, gap_rows
 
 _Z_UP_TO_Y_UP_XYZW = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
 _FAR_M = 1000.0

@@ -7,9 +7,9 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import interpolate
+from imuforge.formats.columns.channels import kind_named
+from imuforge.formats.columns.sensors import signals_in
 from imuforge.formats.extraction import extract
-from imuforge.formats.meaning.channels import kind_named
-from imuforge.formats.meaning.sensors import signals_in
 from imuforge.formats.names import listed
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.sources import Source, sources_in

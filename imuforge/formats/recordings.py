@@ -12,8 +12,8 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.formats import uci_har
 from imuforge.formats.assembly import assemble
-from imuforge.formats.meaning.devices import subject_in
-from imuforge.formats.meaning.selection import check_single, column_for, selected_rows
+from imuforge.formats.columns.devices import subject_in
+from imuforge.formats.columns.selection import check_single, column_for, selected_rows
 from imuforge.formats.names import listed
 from imuforge.formats.options import Columns, Options, Select
 from imuforge.formats.parsing.sources import Source, sources_in

@@ -9,11 +9,11 @@ from pathlib import Path, PurePath
 
 from imuforge.core.errors import InputError
 from imuforge.formats import uci_har
+from imuforge.formats.columns.channels import channels_in, without_sensor_words
+from imuforge.formats.columns.devices import hint_of, with_known_names
+from imuforge.formats.columns.renaming import renamed
+from imuforge.formats.columns.selection import by_sensor
 from imuforge.formats.limits import LimitError
-from imuforge.formats.meaning.channels import channels_in, without_sensor_words
-from imuforge.formats.meaning.devices import hint_of, with_known_names
-from imuforge.formats.meaning.renaming import renamed
-from imuforge.formats.meaning.selection import by_sensor
 from imuforge.formats.names import squash
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.loading import load_table

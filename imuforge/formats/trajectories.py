@@ -12,11 +12,11 @@ from imuforge.core.files import PathLike
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.formats.meaning.channels import Vector, channels_in, kind_named, vectors_in
-from imuforge.formats.meaning.clocks import clock_of, time_column
-from imuforge.formats.meaning.devices import hint_of
-from imuforge.formats.meaning.renaming import renamed
-from imuforge.formats.meaning.selection import check_single, selected_rows
+from imuforge.formats.columns.channels import Vector, channels_in, kind_named, vectors_in
+from imuforge.formats.columns.clocks import clock_of, time_column
+from imuforge.formats.columns.devices import hint_of
+from imuforge.formats.columns.renaming import renamed
+from imuforge.formats.columns.selection import check_single, selected_rows
 from imuforge.formats.names import listed, parse_name, squash
 from imuforge.formats.options import Columns, Options, Select
 from imuforge.formats.parsing.loading import load_table

@@ -12,7 +12,7 @@ from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.core.windows import Windows
 from imuforge.formats import arrow
-from imuforge.formats.meaning.devices import UCI_RATE_HZ, activity_names
+from imuforge.formats.columns.devices import UCI_RATE_HZ, activity_names
 from imuforge.formats.parsing.loading import load_table
 from imuforge.formats.parsing.sources import Source
 from imuforge.formats.parsing.table import Table

@@ -41,7 +41,7 @@ def write(data: Recording | Trajectory | Windows | Scene, path: PathLike) -> Non
     elif isinstance(data, Windows):
         write_table({str(name): column.to_numpy() for name, column in data.to_dataframe().items()}, path)
     elif isinstance(data, Trajectory) and suffix == ".glb":
-        from imuforge.core.staging import scene_of
+        from imuforge.core.scene_assembly import scene_of
 
         _write_scene(scene_of(data), path)
     elif isinstance(data, Trajectory) and suffix in _TUM_SUFFIXES:

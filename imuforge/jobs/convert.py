@@ -10,11 +10,11 @@ from imuforge.core.files import PathLike
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
-from imuforge.core.resampling import resample
 from imuforge.core.scene import Scene
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.windows import Windows
 from imuforge.formats.scene_file import read_scene
+from imuforge.signal.resampling import resample
 
 _TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from imuforge import formats, recon, sim, synth, viewer
 from imuforge.core.files import PathLike
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.recon.metrics import Evaluation
 from imuforge.recon.result import Reconstruction
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,14 +12,12 @@ import numpy as np
 from imuforge import formats, recon, sim
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
-from imuforge.core.notes import Note
+from imuforge.core.notes import Note, OnNote
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
-from imuforge.core.staging import clocks_overlap, scene_of, starts_gap
+from imuforge.core.scene_assembly import clocks_overlap, scene_of, starts_gap
 from imuforge.core.trajectory import Trajectory
 from imuforge.formats.scene_file import read_scene
-
-OnNote = Callable[[Note], None]
 
 _TRUTH_NAME = re.compile(r"(?<![a-z])(truth|groundtruth|reference|ref|gt)(?![a-z])", re.IGNORECASE)
 _TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
@@ -146,7 +144,7 @@ class _Loader:
                 self.on_note(Note(note.kind, note.text if path.name in note.text else f"{path.name}: {note.text}"))
 
     def _windows(self, path: Path, windows: Sequence[int]) -> list[_Loaded]:
-        from imuforge.jobs.validate_windows import window_scene
+        from imuforge.jobs.validate.window_scene import window_scene
 
         if not windows:
             self.on_note(Note("assumed", f"{path.name} holds windows; this is window 0 (choose with --window N)"))

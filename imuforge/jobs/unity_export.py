@@ -10,7 +10,7 @@ from imuforge.core.files import PathLike, check_output
 from imuforge.core.notes import Note
 from imuforge.core.recording import clock_rate_hz
 from imuforge.core.scene import Scene
-from imuforge.core.staging import scene_at
+from imuforge.core.scene_assembly import scene_at
 from imuforge.formats.gltf import write_glb
 from imuforge.formats.tables import write_table
 from imuforge.unity_bridge.displacement_csv import chosen_body, displacement_columns, has_signals

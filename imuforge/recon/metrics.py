@@ -8,7 +8,7 @@ from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import InputError
 from imuforge.core.frames import rotate
 from imuforge.core.sampling import MAX_GAP_S, gap_free_spans, interpolate
-from imuforge.core.staging import best_turn_wxyz
+from imuforge.core.scene_assembly import best_turn_wxyz
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.shape import fsse, ler, path_length_m
 

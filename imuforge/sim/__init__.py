@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from imuforge.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from imuforge.sim.bodies.humanoid import Humanoid as Humanoid
+    from imuforge.body.humanoid import Humanoid as Humanoid
     from imuforge.sim.bodies.scenes import load_scene as load_scene
     from imuforge.sim.curves.chains import Curve as Curve
     from imuforge.sim.curves.chains import chain as chain
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "bodies.humanoid": ["Humanoid"],
+        "imuforge.body.humanoid": ["Humanoid"],
         "bodies.scenes": ["load_scene"],
         "mocap.clips": ["mocap_clip"],
         "gait.footsteps": ["Stairs"],

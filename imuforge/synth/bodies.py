@@ -7,22 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imuforge.body.clip import Clip
+from imuforge.body.placements import Placement, placements_of
 from imuforge.core.arrays import Floats, Strings
-from imuforge.core.errors import InputError
+from imuforge.core.errors import check_range
 from imuforge.core.frames import continuous
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
+from imuforge.core.seeds import Seed, generators
 from imuforge.core.trajectory import Trajectory
-from imuforge.sim.bodies.clip import Clip
-from imuforge.sim.bodies.placements import Placement
 from imuforge.sim.bodies.replay import IMU_SENSORS, IMU_WIDTH, JointMotion, replay
-from imuforge.sim.curves.chains import check_range
-from imuforge.sim.curves.seeds import Seed, generators
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.posture import HOLDS
 from imuforge.sim.gait.route import Bout
-from imuforge.sim.gait.traits import Population, seed_of_take, shipped_population
+from imuforge.sim.traits import Population, seed_of_take, shipped_population
 from imuforge.synth.error_model import add_errors
 from imuforge.synth.ideal import magnetic_field_ut, pressure_hpa, sample_times_s
 from imuforge.synth.presets import SensorLike, sensor_model
@@ -49,7 +48,7 @@ class BodySynthetic:
 
     def scene(self) -> Scene:
         """The whole body with its sensors, and the signals of the first."""
-        from imuforge.core.staging import scene_of
+        from imuforge.core.scene_assembly import scene_of
         from imuforge.sim.bodies.scenes import body_scene
 
         scene = body_scene(*self.whole(), self.labels["time_s"], self.name)
@@ -117,13 +116,6 @@ def from_gait(
         clip, [placement], rate_hz=rate_hz, sensor=sensor, realism=realism, seed=seed, take=take, population=people
     )
     return next(iter(made.sensors.values()))
-
-
-def placements_of(names: str | Sequence[str]) -> list[Placement]:
-    places = [Placement.named(name) for name in (names.split(",") if isinstance(names, str) else names)]
-    if not places or len({(place.kind, place.side) for place in places}) < len(places):
-        raise InputError("give at least one placement, and each only once")
-    return places
 
 
 def grip(places: Sequence[Placement], hold: str | None, seed: Seed) -> dict[str, Any]:

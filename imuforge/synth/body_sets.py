@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imuforge.body.humanoid import SIDES
+from imuforge.body.placements import Placement, placements_of
 from imuforge.core.errors import InputError
+from imuforge.core.seeds import generators
 from imuforge.core.windows import Windows
-from imuforge.sim.bodies.humanoid import SIDES
-from imuforge.sim.bodies.placements import Placement
-from imuforge.sim.curves.seeds import generators
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.route import ACTIVITIES, SPEED_RANGES_MPS, Bout
-from imuforge.sim.gait.traits import Population
-from imuforge.synth.bodies import from_clip, grip, placements_of
+from imuforge.sim.traits import Population
+from imuforge.synth.bodies import from_clip, grip
 from imuforge.synth.sensor import Clock, SensorModel
 
 _LONGEST_TAKE_S = 300.0
@@ -31,7 +31,7 @@ _SHARE_OF_TIME = {
 
 
 @dataclass(frozen=True)
-class Session:
+class Study:
     """What each subject wears, and how their signals are cut into `count` windows that start `hop` samples apart."""
 
     placements: Sequence[str]

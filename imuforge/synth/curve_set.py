@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from imuforge.core.errors import check_range
+from imuforge.core.seeds import generators
 from imuforge.core.windows import Windows
-from imuforge.sim.curves.chains import check_range
 from imuforge.sim.curves.profiles import PROFILES
 from imuforge.sim.curves.sampler import random_chain
-from imuforge.sim.curves.seeds import generators
 from imuforge.sim.curves.shapes import KINDS
 from imuforge.synth.curves import from_curves
 from imuforge.synth.ideal import Mount

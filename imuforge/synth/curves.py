@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from imuforge.core.seeds import Seed
 from imuforge.sim.curves.chains import Chain, Curve
 from imuforge.sim.curves.chains import chain as chain_of
 from imuforge.sim.curves.motion import chain_spline
-from imuforge.sim.curves.seeds import Seed
 from imuforge.synth.error_model import add_errors
 from imuforge.synth.ideal import Mount, measure, sample_times_s
 from imuforge.synth.presets import SensorLike, sensor_model

@@ -11,7 +11,7 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
-from imuforge.sim.curves.seeds import Seed, generators
+from imuforge.core.seeds import Seed, generators
 from imuforge.synth.presets import SensorLike, sensor_model
 from imuforge.synth.sensor import Barometer, Clock, SensorModel, Triad
 

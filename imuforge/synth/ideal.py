@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Floats, Strings, checked_floats
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, check_range
 from imuforge.core.frames import compose, from_rotvec, inverse, rotate
 from imuforge.core.recording import Recording
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2, SEA_LEVEL_HPA
-from imuforge.sim.curves.chains import check_range
 from imuforge.sim.curves.spline import Motion, PoseSpline, blocks
 from imuforge.synth.result import Synthetic
 

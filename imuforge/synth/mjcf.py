@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.core.errors import InputError, about
+from imuforge.core.errors import InputError, about, check_range
 from imuforge.core.files import PathLike
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.sampling import interpolate, interpolate_quaternions
+from imuforge.core.seeds import Seed
 from imuforge.sim.bodies.driving import Motion, Table, clock_of, replayed, stepped
 from imuforge.sim.bodies.mjcf import instrumented
 from imuforge.sim.bodies.replay import IMU_WIDTH, replay
 from imuforge.sim.bodies.scenes import USUAL_RUN_S
-from imuforge.sim.curves.chains import check_range
-from imuforge.sim.curves.seeds import Seed
 from imuforge.synth.bodies import BodySynthetic, ideal_sensors, with_errors
 from imuforge.synth.ideal import sample_times_s
 from imuforge.synth.presets import SensorLike, sensor_model

@@ -6,7 +6,7 @@ Axes are the limb's: x forward, y outward, z up. Four values are for walking, ru
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from imuforge.sim.gait.traits import Trait
+from imuforge.sim.traits import Trait
 
 RIPPLE_HARMONICS = 8
 COMMON_RIPPLE = {

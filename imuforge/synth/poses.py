@@ -7,15 +7,14 @@ from typing import TypeVar
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms
-from imuforge.core.errors import InputError, about
+from imuforge.core.errors import InputError, about, check_range
 from imuforge.core.frames import IDENTITY_WXYZ, continuous
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording, clock_rate_hz
 from imuforge.core.sampling import MAX_GAP_S, gap_free_spans, latest_rows
+from imuforge.core.seeds import Seed
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.sim.curves.chains import check_range
-from imuforge.sim.curves.seeds import Seed
 from imuforge.sim.curves.smoothing import fit_poses
 from imuforge.sim.curves.spline import PoseSpline
 from imuforge.synth.error_model import add_errors

@@ -5,11 +5,11 @@ Six channels run through this file: along the limb's forward, outward and up axe
 
 import numpy as np
 
+from imuforge.body.clip import Clip, Rhythm
 from imuforge.core.arrays import Floats
-from imuforge.sim.bodies.clip import Clip, Rhythm
 from imuforge.sim.curves.spline import blocks
 from imuforge.sim.gait.plan import Between
-from imuforge.sim.gait.traits import GAITS, RUN, WALK, Draw, Population
+from imuforge.sim.traits import GAITS, RUN, WALK, Draw, Population
 from imuforge.synth.mountings import COMMON_RIPPLE, RIPPLE_HARMONICS, Mounting
 
 _RESPONSE_S = 0.6

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from imuforge.body.clip import SENSOR_SUFFIX, Bone, Clip, Poses, pose_rows, world_poses
+from imuforge.body.humanoid import SIDES
+from imuforge.body.placements import PLACEMENTS, Placement
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import IDENTITY_WXYZ, compose, from_rotvec, inverse, rotate
+from imuforge.core.seeds import Seed, generators
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.sim.bodies.clip import SENSOR_SUFFIX, Bone, Clip, Poses, pose_rows, world_poses
-from imuforge.sim.bodies.humanoid import SIDES
-from imuforge.sim.bodies.placements import KINDS, Placement
 from imuforge.sim.bodies.rig import Rig
-from imuforge.sim.curves.seeds import Seed, generators
-from imuforge.sim.gait.traits import Population, seed_of_take
+from imuforge.sim.traits import Population, seed_of_take
 from imuforge.synth.mountings import MOUNTINGS, Mounting
 from imuforge.synth.tissue import Tissue
 
@@ -48,7 +48,7 @@ class Wearer:
         geom = _PHONE if placement.kind in ("pocket", "hand") else _POD
         held = placement.kind == "hand" and placement.side == clip.held
         mounting = MOUNTINGS["held" if held else placement.kind]
-        stream = 100 + 2 * KINDS.index(placement.kind) + (placement.side == "left")
+        stream = 100 + 2 * list(PLACEMENTS).index(placement.kind) + (placement.side == "left")
         (person_rng,) = generators(self.seed, 1, purpose=stream)
         (take_rng,) = generators(seed_of_take(self.seed, self.take), 1, purpose=100 + stream)
         loosely = min(self.realism, 1.0)

@@ -12,10 +12,10 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
-from imuforge.core.resampling import resample
+from imuforge.signal.resampling import resample
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.style import PACE, STYLE
-from imuforge.sim.gait.traits import GAITS, Population
+from imuforge.sim.traits import GAITS, Population
 from imuforge.synth.bodies import from_clip
 from imuforge.synth.mountings import MOUNTINGS
 from imuforge.train.strides import PIECE, RATE_HZ, Strides

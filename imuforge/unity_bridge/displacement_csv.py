@@ -16,7 +16,7 @@ from imuforge.core.errors import InputError, check_choice
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS
 from imuforge.core.sampling import interpolate
 from imuforge.core.scene import Scene
-from imuforge.core.staging import lead_body
+from imuforge.core.scene_assembly import lead_body
 from imuforge.core.trajectory import Trajectory
 from imuforge.synth.ideal import specific_force_mps2
 

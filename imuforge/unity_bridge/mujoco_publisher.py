@@ -10,8 +10,8 @@ import mujoco
 
 from imuforge.core.errors import InputError
 from imuforge.core.scene import Frame
-from imuforge.sim.staging import Staging
-from imuforge.unity_bridge.endpoints import DEFAULT_ENDPOINT
+from imuforge.sim.bodies.appearance import Appearance
+from imuforge.sources.endpoints import DEFAULT_ENDPOINT
 from imuforge.unity_bridge.pacing import MAX_LATE_S
 from imuforge.unity_bridge.publisher import Publisher
 
@@ -37,13 +37,13 @@ class MujocoPublisher(Publisher):
     ) -> None:
         if not rate_hz > 0:
             raise InputError(f"rate_hz must be positive, not {rate_hz}")
-        self._staging = Staging(model, title=title, trails=trails)
+        self._appearance = Appearance(model, title=title, trails=trails)
         channels = _inertial_channels(model)
         self._addresses = list(channels.values())
         self._real_time, self._period_s = real_time, 1 / rate_hz
         self._sent_at = self._origin = -math.inf
         self._simulated_s = math.inf
-        super().__init__(replace(self._staging.stage, signal_names=tuple(channels)), bind)
+        super().__init__(replace(self._appearance.stage, signal_names=tuple(channels)), bind)
 
     def sync(self, data: Any) -> None:
         """Show a `mujoco.MjData` as it stands. It is only read."""
@@ -52,7 +52,7 @@ class MujocoPublisher(Publisher):
             self._keep_time(data.time, was_reset)
         if not was_reset and time.perf_counter() - self._sent_at < self._period_s:
             return
-        pos_m, quat_wxyz = self._staging.poses(data)
+        pos_m, quat_wxyz = self._appearance.poses(data)
         if quat_wxyz.any(axis=1).all():  # all zero from a reset until the next step
             self._sent_at = time.perf_counter()
             self.publish(Frame(data.time, pos_m, quat_wxyz, (), data.sensordata[self._addresses]))

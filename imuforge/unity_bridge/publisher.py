@@ -10,7 +10,7 @@ import zmq
 
 from imuforge.core.errors import InputError
 from imuforge.core.scene import Frame, Stage
-from imuforge.unity_bridge import endpoints
+from imuforge.sources import endpoints
 from imuforge.unity_bridge.protocol import Header, Kind, encode_frame, encode_message, encode_stage
 
 QUEUED_MESSAGES = 1000

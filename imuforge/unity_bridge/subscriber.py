@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Self
 
 from imuforge.core.scene import Frame, Stage
-from imuforge.unity_bridge.endpoints import DEFAULT_ENDPOINT
-from imuforge.unity_bridge.inlet import Inlet
+from imuforge.sources.endpoints import DEFAULT_ENDPOINT
+from imuforge.sources.inlet import Inlet
+from imuforge.unity_bridge.follower import Counts, Follower
 from imuforge.unity_bridge.protocol import MAX_MESSAGE_BYTES
-from imuforge.unity_bridge.session import Counts, Session
 
 _ASK_EVERY_S = 1.0
 
@@ -18,7 +18,7 @@ class Subscriber:
 
     def __init__(self, endpoint: str = DEFAULT_ENDPOINT) -> None:
         self._inlet = Inlet(endpoint, MAX_MESSAGE_BYTES)
-        self._session = Session()
+        self._session = Follower()
         self._asked_at = time.monotonic()
         self.endpoint = self._inlet.endpoint
 

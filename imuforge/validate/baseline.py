@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from imuforge.core.arrays import Bools, Ints, Strings
 from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, load_npz
-from imuforge.formats.generated.arrays import Generated
+from imuforge.formats.window_sets.arrays import Generated
 from imuforge.validate.calibration import FEWEST_REAL
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures

@@ -7,7 +7,7 @@ import numpy as np
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
-from imuforge.formats.generated.files import Reading
+from imuforge.formats.window_sets.files import Reading
 from imuforge.validate import labels as label_checks
 from imuforge.validate.baseline import Baseline, Model, baseline_of, shipped_model
 from imuforge.validate.comparison import FEWEST_WINDOWS, compare

@@ -9,8 +9,8 @@ from imuforge.core.arrays import Bools, Floats, Ints, Strings
 from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
-from imuforge.formats.generated.arrays import Generated, unscaled
-from imuforge.formats.generated.files import Reading, read_generated
+from imuforge.formats.window_sets.arrays import Generated, unscaled
+from imuforge.formats.window_sets.files import Reading, read_generated
 from imuforge.validate.form import Form, recognise_form
 from imuforge.validate.signals import power_spectrum
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.arrays import Strings
-from imuforge.formats.generated.arrays import Generated
+from imuforge.formats.window_sets.arrays import Generated
 from imuforge.validate.checks import CHECKS
 from imuforge.validate.findings import TOGETHER, Findings
 from imuforge.validate.labels import DOUBTFUL, MISMATCH, LabelFindings

@@ -8,7 +8,7 @@ import numpy as np
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.sampling import interpolate
 from imuforge.core.scene import Scene
-from imuforge.core.staging import NO_DATA, TRACK_COLORS_RGB
+from imuforge.core.scene_assembly import NO_DATA, TRACK_COLORS_RGB
 
 _SPEED_STOPS_RGB = np.array(
     [(0.1, 0.22, 0.62), (0.16, 0.5, 0.9), (0.58, 0.3, 0.78), (0.92, 0.25, 0.35), (0.99, 0.66, 0.1)]

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from imuforge.core.scene import Frame, Scene, Stage
-from imuforge.core.staging import lead_body
+from imuforge.core.scene_assembly import lead_body
 from imuforge.viewer.outline import outline_rows
 
 _LEAST_STEP_S = 0.0099

@@ -7,7 +7,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.scene import Body, Scene, Shape
-from imuforge.core.staging import GROUP_SEPARATOR, lead_body
+from imuforge.core.scene_assembly import GROUP_SEPARATOR, lead_body
 
 _SURVEY_ROWS = 2000
 """Enough samples to tell the extent and the direction of a path."""

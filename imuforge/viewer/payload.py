@@ -9,7 +9,7 @@ from imuforge.core.arrays import Floats
 from imuforge.core.frames import continuous
 from imuforge.core.meshes import face_budget, triangles_of
 from imuforge.core.scene import Body, Scene, Shape
-from imuforge.core.staging import gap_rows, scene_at
+from imuforge.core.scene_assembly import gap_rows, scene_at
 from imuforge.viewer.charts import Chart
 from imuforge.viewer.colors import Coloring
 from imuforge.viewer.lanes import is_scenery, reach_m

@@ -8,7 +8,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.scene import Body, Scene, Shape
-from imuforge.core.staging import GROUP_SEPARATOR, gap_rows
+from imuforge.core.scene_assembly import GROUP_SEPARATOR, gap_rows
 from imuforge.viewer.charts import Chart, charts_of
 from imuforge.viewer.colors import Coloring, colorings_of
 from imuforge.viewer.lanes import lanes_of, lead_of, main_heading_rad, reach_m, side_offsets_m, survey_rows

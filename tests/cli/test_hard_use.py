@@ -10,7 +10,7 @@ import pytest
 import imuforge
 from imuforge import synth
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS
-from imuforge.core.resampling import resample
+from imuforge.signal.resampling import resample
 
 READERS = {
     "inspect": "inspect IN",

@@ -15,8 +15,8 @@ import zmq
 import imuforge
 from imuforge import recon, sim, synth
 from imuforge.core.scene import Body, Stage
-from imuforge.jobs.stream import Outlet
-from imuforge.jobs.stream_live import stream_live
+from imuforge.jobs.stream.live import stream_live
+from imuforge.jobs.stream.playback import Outlet
 from imuforge.unity_bridge import Publisher, Subscriber
 
 ANY_PORT = "tcp://127.0.0.1:*"

@@ -12,8 +12,8 @@ import pyarrow.csv
 import pytest
 
 import imuforge
-from imuforge.formats.generated.tables import read_table
-from imuforge.jobs.body_tables import read_path_m
+from imuforge.formats.window_sets.tables import read_table
+from imuforge.jobs.synth_tables import read_path_m
 
 TIME_S = np.arange(200) / 100
 LINE = imuforge.Trajectory(TIME_S, np.outer(TIME_S, [1, 0, 0]))

@@ -14,8 +14,8 @@ from imuforge.core.units import GRAVITY_MPS2 as G
 from imuforge.formats import read_bouts, read_windows
 from imuforge.formats.datasets import Excluded, each_bout
 from imuforge.formats.options import Options
-from imuforge.jobs.prepare import Preparation, prepare
-from imuforge.jobs.prepare_orientation import turned, upright_axes
+from imuforge.jobs.prepare.bouts import Preparation, prepare
+from imuforge.jobs.prepare.orientation import turned, upright_axes
 
 
 @pytest.fixture

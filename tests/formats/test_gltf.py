@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from imuforge import Trajectory
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.formats.gltf import write_glb
 from tests.scenes import HOSTILE, figure, spiral, turned
 

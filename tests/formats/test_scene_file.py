@@ -5,7 +5,7 @@ import pytest
 
 from imuforge import InputError, Trajectory
 from imuforge.core.files import load_npz, save_npz
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.formats.scene_file import read_scene, write_scene
 from tests.scenes import HOSTILE, figure
 

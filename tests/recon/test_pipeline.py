@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from imuforge import InputError, Recording, evaluate, reconstruct, sim, synth
 from imuforge.core.frames import inverse, rotate
-from imuforge.core.resampling import resample
 from imuforge.recon.methods import METHODS
 from imuforge.recon.orientation import estimate_attitude
+from imuforge.signal.resampling import resample
 
 DEFAULTS = ["free", "pocket", "hand", "foot"]
 

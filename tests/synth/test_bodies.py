@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from imuforge import InputError, sim, synth
+from imuforge.body.placements import PLACEMENTS
 from imuforge.core.frames import rotate
 from imuforge.sim.bodies import replay
-from imuforge.sim.bodies.placements import KINDS
 
 
 def signals(sensed):
@@ -35,7 +35,7 @@ def test_the_short_cuts_read_what_mj_inverse_reads_on_the_whole_body(monkeypatch
 
 
 def test_every_placement_reads_gravity_at_rest_and_is_where_it_should_be():
-    made = synth.from_clip(sim.gait_clip("stand", duration_s=3, body=1.8), KINDS, sensor="ideal")
+    made = synth.from_clip(sim.gait_clip("stand", duration_s=3, body=1.8), PLACEMENTS, sensor="ideal")
     for sensed in made.sensors.values():
         force_mps2 = rotate(sensed.truth.quat_wxyz, sensed.recording.acc_mps2).mean(axis=0)
         assert force_mps2 == pytest.approx([0, 0, 9.807], abs=0.1)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.accuracy_synth import allan_deviation, at_rest
+from benchmarks.accuracy.synth import allan_deviation, at_rest
 from imuforge import InputError, Recording, synth
 from imuforge.cli.synth_options import Sensor
 from imuforge.core.arrays import norms

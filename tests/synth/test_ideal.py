@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.accuracy_synth import closure_m
+from benchmarks.accuracy.synth import closure_m
 from imuforge import Trajectory, sim, synth
 from imuforge.core.arrays import norms
 from imuforge.core.frames import from_heading

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.accuracy_synth import miss_of_real_sensor
+from benchmarks.accuracy.synth import miss_of_real_sensor
 from imuforge import InputError, Trajectory, sim, synth
 from imuforge.core.arrays import norms
 from imuforge.core.sampling import recording_at

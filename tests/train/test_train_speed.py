@@ -6,7 +6,7 @@ import pytest
 
 import imuforge
 from imuforge import synth
-from imuforge.train.speed.bouts import Bout, Sampler, bouts_of, split
+from imuforge.train.speed.bouts import Sampler, SpeedExample, bouts_of, split
 from imuforge.train.speed.scores import kalman_noise, score
 from imuforge.train.speed.training import Recipe, train
 
@@ -26,7 +26,7 @@ def folder(made, tmp_path):
 
 def noise_bout(speed_mps, count, subject="a"):
     signal = np.random.default_rng(0).normal(size=(count + 127, 2)).astype(np.float32)
-    return Bout(signal, np.full(count, speed_mps), subject)
+    return SpeedExample(signal, np.full(count, speed_mps), subject)
 
 
 def test_balanced_draws_even_out_the_speeds():

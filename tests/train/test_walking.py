@@ -6,7 +6,7 @@ import pytest
 import imuforge
 from imuforge import synth
 from imuforge.core.errors import InputError
-from imuforge.recon.model_file import save_model
+from imuforge.nets.files import save_model
 from imuforge.recon.walking.terrain import MARGIN_ROWS, compressed, load_weights, stair_log_odds
 
 

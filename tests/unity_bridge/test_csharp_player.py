@@ -9,7 +9,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from imuforge.core.frames import rotate
-from imuforge.core.staging import NO_DATA, TRACK_COLORS_RGB
+from imuforge.core.scene_assembly import NO_DATA, TRACK_COLORS_RGB
 from imuforge.unity_bridge import Publisher
 from imuforge.unity_bridge.installer import PACKAGE_DIR
 

@@ -9,8 +9,8 @@ import pytest
 from imuforge import InputError
 from imuforge.core.scene import Body, Frame, Shape, Stage
 from imuforge.unity_bridge.chunks import chunk
+from imuforge.unity_bridge.follower import Follower
 from imuforge.unity_bridge.protocol import Header, Kind, encode_frame, encode_message, encode_stage
-from imuforge.unity_bridge.session import Session
 
 # Released clients depend on these very bytes. They were laid out from docs/protocol.md, and must never change.
 ZERO, HALF, ONE, TWO = "0000000000000000", "000000000000e03f", "000000000000f03f", "0000000000000040"
@@ -49,7 +49,7 @@ def message(kind, sequence=0, content=b"", session=SESSION):
 
 def python_view(messages):
     """What Python makes of each message, laid out as the C# probe prints it."""
-    session = Session()
+    session = Follower()
     for each in messages:
         before, frame = session.stage, session.accept(each)
         yield {
@@ -98,7 +98,7 @@ def test_the_golden_bytes_are_understood(decode):
 
 
 def test_a_stage_survives_the_trip(stage, mono):
-    sent, session = message(Kind.STAGE, 0, encode_stage(stage)), Session()
+    sent, session = message(Kind.STAGE, 0, encode_stage(stage)), Follower()
     session.accept(sent)
     assert encode_stage(session.stage) == encode_stage(stage)
     got = mono.each("decode", [sent])[0]["Stage"]

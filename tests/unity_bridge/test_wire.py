@@ -12,8 +12,8 @@ import zmq
 
 from imuforge import InputError
 from imuforge.core.scene import Body, Frame, Stage
+from imuforge.sources.endpoints import full_endpoint
 from imuforge.unity_bridge import Publisher, Subscriber
-from imuforge.unity_bridge.endpoints import full_endpoint
 from imuforge.unity_bridge.protocol import MAX_MESSAGE_BYTES, Header, Kind, encode_frame, encode_message, encode_stage
 
 ANY_PORT = "tcp://127.0.0.1:*"

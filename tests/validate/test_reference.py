@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from imuforge import InputError, validate_windows
-from imuforge.formats.generated.files import Reading
+from imuforge.formats.window_sets.files import Reading
 from imuforge.validate.comparison import FIGURES, share_interval
 from imuforge.validate.copies import originals
 from imuforge.validate.prepared import load

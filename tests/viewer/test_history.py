@@ -2,7 +2,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.viewer.history import History
 from tests.scenes import figure, spiral
 

@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 
 from imuforge import Trajectory, viewer
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.viewer import embed
 from tests.scenes import HOSTILE, broken_line, figure, recording_for, spiral, turned
 

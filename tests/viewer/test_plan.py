@@ -5,7 +5,7 @@ import pytest
 
 from imuforge import InputError, Trajectory
 from imuforge.core.sampling import interpolate
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.viewer import Style
 from imuforge.viewer.lanes import side_by_side
 from imuforge.viewer.native.lens import Lens

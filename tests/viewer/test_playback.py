@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.viewer import Style
 from imuforge.viewer.native.panels import clock_text
 from imuforge.viewer.native.playback import Playback

@@ -10,7 +10,7 @@ from PIL import Image, ImageSequence
 
 import imuforge
 from imuforge import unity_bridge, viewer
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from imuforge.formats.scene_file import read_scene
 from tests.scenes import HOSTILE, figure, spiral, turned
 
@@ -119,7 +119,7 @@ def test_a_stream_is_recorded_until_it_ends(cli):
 
 
 def test_a_silent_stream_is_an_error(cli, monkeypatch):
-    monkeypatch.setattr("imuforge.jobs.view_recording.PATIENCE_S", 0.2)
+    monkeypatch.setattr("imuforge.jobs.view.capture.PATIENCE_S", 0.2)
     with unity_bridge.Publisher(figure().stage, "tcp://127.0.0.1:*") as publisher:
         outcome = cli("view", "--connect", publisher.endpoint, "-o", "x.html")
     assert outcome.code == 2

@@ -10,7 +10,7 @@ import pytest
 from PIL import ImageGrab
 
 from imuforge import unity_bridge, viewer
-from imuforge.core.staging import scene_of
+from imuforge.core.scene_assembly import scene_of
 from tests.scenes import figure, spiral, turned
 
 ORANGE, GREEN = (237, 115, 26), (26, 178, 51)

@@ -23,7 +23,7 @@ def inspect(
     as_json: JsonFlag = False,
 ) -> None:
     """Say what a file holds, and what was assumed and repaired."""
-    from imuforge.jobs.inspect import inspect_file, lines_of
+    from imuforge.jobs.inspect.summary import inspect_file, lines_of
 
     with progress_bar("Reading") as progress:
         facts = inspect_file(source, plot, progress=progress, **read_options)

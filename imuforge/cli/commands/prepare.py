@@ -38,8 +38,8 @@ def prepare(
     as_json: JsonFlag = False,
 ) -> None:
     """Turn a labelled data set into clean bouts or training windows."""
-    from imuforge.jobs.prepare import Preparation
-    from imuforge.jobs.prepare_files import prepare_files
+    from imuforge.jobs.prepare.bouts import Preparation
+    from imuforge.jobs.prepare.files import prepare_files
 
     wanted = [name.strip() for name in activities.split(",") if name.strip()]
     how = Preparation(read_options.get("rate_hz") if resample is None else resample, skip, min_duration, orient, wanted)

@@ -36,13 +36,13 @@ def stream(
 ) -> None:
     """Publish a motion on ZeroMQ, for Unity or for view --connect."""
     from imuforge.jobs.scenes import load_scene
-    from imuforge.jobs.stream import Outlet, stream_scene
+    from imuforge.jobs.stream.playback import Outlet, stream_scene
     from imuforge.unity_bridge.pacing import check_pace
     from imuforge.unity_bridge.publisher import check_bind
 
     outlet = Outlet(bind, wait, lambda endpoint: _announce(endpoint, wait))
     if any(source == "-" or source.startswith(("tcp://", "ipc://")) for source in sources):
-        from imuforge.jobs.stream_live import stream_live
+        from imuforge.jobs.stream.live import stream_live
 
         _check_live(sources, scene_options, loop or bool(start_s))
         done = stream_live(sources[0], outlet, speed=speed, **scene_options, on_note=tell_note)
@@ -57,7 +57,7 @@ def stream(
 
 
 def _announce(endpoint: str, wait: bool) -> None:
-    from imuforge.unity_bridge.endpoints import is_local
+    from imuforge.sources.endpoints import is_local
 
     tell([f"publishing on {endpoint}{', once a viewer connects' if wait else ''}; Ctrl-C stops"])
     if not is_local(endpoint):

@@ -39,7 +39,7 @@ def validate(
     as_json: JsonFlag = False,
 ) -> None:
     """Check that windows are motion a body could make, and the activity they claim."""
-    from imuforge.jobs.validate_files import validate_file
+    from imuforge.jobs.validate.files import validate_file
     from imuforge.validate.summary import validation_lines
 
     with progress_bar("Validating") as progress:

@@ -51,7 +51,7 @@ def view(
     R resets it, N follows the next track, C changes the trail colours, L the layout, S the signals, and Q quits.
     Drag to orbit, shift-drag to pan, scroll to zoom.
     """
-    from imuforge.jobs.view import Showing, view_files, view_stream
+    from imuforge.jobs.view.showing import Showing, view_files, view_stream
     from imuforge.viewer import Style
 
     if bool(sources) == (connect is not None):

@@ -8,7 +8,7 @@ from imuforge.core.arrays import Bools, Floats, norms
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S, gap_free_spans
-from imuforge.formats.meaning.clocks import typical_step
+from imuforge.formats.columns.clocks import typical_step
 from imuforge.formats.repair.streams import LABEL, Stream, check_length
 
 _RESTART_PAUSE_S = 2.0

@@ -6,7 +6,7 @@ from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import from_heading, rotate
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.recon.foot.claims import PIVOT_COUNT, StanceClaims
+from imuforge.recon.foot.stance_equations import PIVOT_COUNT, StanceClaims
 from imuforge.recon.piece import Piece
 from imuforge.recon.smoothing import sensor_errors
 from imuforge.recon.smoothing.blocks import Blocks

@@ -9,15 +9,15 @@ import numpy as np
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import about
 from imuforge.core.files import MODELS_DIR, PathLike
+from imuforge.nets.files import load_model, save_model
+from imuforge.nets.torch_blocks import ResidualBlock, convolution, load_weights, weights_of
 from imuforge.recon.gdsr.features import SHAPE_CHANNELS, SHAPE_POINTS, SIGNAL_CHANNELS
-from imuforge.recon.model_file import load_model, save_model
-from imuforge.recon.networks import ResidualBlock, convolution, load_weights, weights_of
 from imuforge.sim.curves.shapes import FAMILIES, KINDS, MOST_PARAMETERS
 
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 SHIPPED = MODELS_DIR / "gdsr.safetensors"
 _BATCH = 512

@@ -12,7 +12,7 @@ _PULL = 0.05
 _MOST_LAG_S = 0.25
 
 
-class Clock:
+class Ticker:
     """Each tick is the mean of the signal over its span, so a fast sensor is not aliased and no angle is lost."""
 
     def __init__(self, time_s: float, sample: Floats) -> None:

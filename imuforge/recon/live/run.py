@@ -7,7 +7,7 @@ import numpy as np
 from vqf import VQF
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.live.clock import TICK_S, Clock
+from imuforge.recon.live.clock import TICK_S, Ticker
 from imuforge.recon.live.free import FreeMotion
 from imuforge.recon.live.motion import Motion, Tick, about_z, heading_between, oriented, product, small_turn, turned
 from imuforge.recon.orientation import levelled
@@ -24,7 +24,7 @@ class Run:
     """
 
     def __init__(self, time_s: float, sample: Floats, motion: Motion, start_m: Floats, start_wxyz: Floats | None):
-        self.clock = Clock(time_s, sample)
+        self.clock = Ticker(time_s, sample)
         self.faces_north = False
         self._attitude = VQF(TICK_S)
         self._motion, self._heir = motion, motion

@@ -8,7 +8,7 @@ import numpy as np
 from imuforge.core.arrays import Floats, checked_floats, set_fields
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import MODELS_DIR, PathLike
-from imuforge.recon.model_file import load_model, save_model
+from imuforge.nets.files import load_model, save_model
 from imuforge.recon.pdr3d.direction import CUES
 from imuforge.recon.pdr3d.rhythm import FIGURES, GAITS, STAIRS_UP
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.networks import ResidualBlock, convolution
+from imuforge.nets.torch_blocks import ResidualBlock, convolution
 
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 _MIDDLE_MPS = 2.0
 

@@ -10,7 +10,7 @@ import numpy as np
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import MODELS_DIR, PathLike
-from imuforge.recon.model_file import Arrays, load_model, save_model
+from imuforge.nets.files import Arrays, load_model, save_model
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed import classic, gaussian_process
 from imuforge.recon.speed.kalman import KalmanNoise
@@ -58,7 +58,7 @@ class SpeedModel:
     def _predict(self) -> Callable[[Floats], Floats]:
         if self.architecture == "gp":
             return partial(gaussian_process.predict, self.arrays)
-        from imuforge.recon.networks import load_weights
+        from imuforge.nets.torch_blocks import load_weights
         from imuforge.recon.speed.architectures import NETWORKS, predict
 
         network = NETWORKS[self.architecture](self.width)

@@ -4,8 +4,8 @@ import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, norms
 from imuforge.core.recording import Recording
-from imuforge.core.resampling import resample
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.signal.resampling import resample
 
 RATE_HZ = 100.0
 WINDOW = 128

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, PathLike
-from imuforge.recon.model_file import load_model
+from imuforge.nets.files import load_model
 from imuforge.recon.walking.averages import horizontal, unit
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_ROWS, from_ticks

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imuforge.core.arrays import Floats, checked_clock, checked_floats, checked_quaternions
-from imuforge.core.errors import InputError, check_choice
+from imuforge.core.errors import InputError, check_choice, check_range
 from imuforge.core.frames import IDENTITY_WXYZ, continuous
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
@@ -16,7 +16,6 @@ from imuforge.core.recording import clock_rate_hz
 from imuforge.core.sampling import MAX_GAP_S, interpolate
 from imuforge.sim.bodies.mjcf import engine_errors
 from imuforge.sim.bodies.replay import JointMotion, coordinate_names
-from imuforge.sim.curves.chains import check_range
 from imuforge.sim.curves.spline import PoseSpline
 
 Table = Mapping[str, ArrayLike]

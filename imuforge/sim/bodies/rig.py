@@ -6,9 +6,9 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from imuforge.body.clip import MARGIN, Bone, Poses
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import continuous
-from imuforge.sim.bodies.clip import MARGIN, Bone, Poses
 from imuforge.sim.bodies.replay import JointMotion, add_imu
 from imuforge.sim.curves.spline import PoseSpline, sharpened
 

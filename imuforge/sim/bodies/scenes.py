@@ -8,17 +8,17 @@ from typing import Any
 import mujoco
 import numpy as np
 
+from imuforge.body.clip import SENSOR_SUFFIX
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import about
 from imuforge.core.files import PathLike
 from imuforge.core.scene import Scene
-from imuforge.sim.bodies.clip import SENSOR_SUFFIX
+from imuforge.sim.bodies.appearance import Appearance
 from imuforge.sim.bodies.driving import stepped
 from imuforge.sim.bodies.mjcf import load_model
 from imuforge.sim.bodies.replay import JointMotion
 from imuforge.sim.bodies.rig import Rig
 from imuforge.sim.curves.spline import blocks
-from imuforge.sim.staging import Staging
 
 USUAL_RUN_S = 10.0
 _SHOWN_HZ = 60.0
@@ -43,12 +43,12 @@ def _shown_s(duration_s: float) -> Floats:
 
 
 def body_scene(model: Any, motion: Callable[[Floats], JointMotion], time_s: Floats, title: str = "") -> Scene:
-    staging, data = Staging(model, title=title), mujoco.MjData(model)
-    pos_m, quat_wxyz = (np.empty((len(time_s), len(staging.body_ids), width)) for width in (3, 4))
+    appearance, data = Appearance(model, title=title), mujoco.MjData(model)
+    pos_m, quat_wxyz = (np.empty((len(time_s), len(appearance.body_ids), width)) for width in (3, 4))
     for rows in blocks(len(time_s)):
         for row, qpos in enumerate(motion(time_s[rows]).qpos, rows.start):
             data.qpos = qpos
             mujoco.mj_kinematics(model, data)
-            pos_m[row], quat_wxyz[row] = staging.poses(data)
-    bodies = tuple(replace(b, role="truth") if b.name.endswith(SENSOR_SUFFIX) else b for b in staging.stage.bodies)
-    return Scene(time_s, bodies, pos_m, quat_wxyz, title=title, ground_m=staging.stage.ground_m)
+            pos_m[row], quat_wxyz[row] = appearance.poses(data)
+    bodies = tuple(replace(b, role="truth") if b.name.endswith(SENSOR_SUFFIX) else b for b in appearance.stage.bodies)
+    return Scene(time_s, bodies, pos_m, quat_wxyz, title=title, ground_m=appearance.stage.ground_m)

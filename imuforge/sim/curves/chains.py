@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints, Strings, checked_quaternions
-from imuforge.core.errors import InputError, check_choice, choose
+from imuforge.core.errors import InputError, check_choice, check_range, choose
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.trajectory import Segment
 from imuforge.sim.curves.profiles import PROFILES
@@ -131,8 +131,3 @@ def check_parameters(kind: str, parameters: Mapping[str, float]) -> None:
     for name, value in parameters.items():
         check_choice(name, shape.ranges, f"parameter of {kind}")
         check_range(f"{name} of {kind}", value, *shape.limits[name])
-
-
-def check_range(name: str, value: float, low: float, high: float) -> None:
-    if not low <= value <= high:
-        raise InputError(f"{name} must be between {low:g} and {high:g}, not {value:g}")

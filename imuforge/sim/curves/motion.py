@@ -3,10 +3,10 @@
 import numpy as np
 
 from imuforge.core.errors import InputError, choose
+from imuforge.core.seeds import Seed, generators
 from imuforge.sim.curves.attitudes import ATTITUDES
 from imuforge.sim.curves.chains import Chain
 from imuforge.sim.curves.path import ChainPath
-from imuforge.sim.curves.seeds import Seed, generators
 from imuforge.sim.curves.spline import ORDER, PoseSpline, blocks, sharpened
 
 _KNOTS_PER_CURVE = 56

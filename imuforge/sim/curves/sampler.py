@@ -6,11 +6,11 @@ from math import hypot
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints, norms
-from imuforge.core.errors import InputError, check_choice
+from imuforge.core.errors import InputError, check_choice, check_range
 from imuforge.core.frames import compose, from_heading, from_rotvec, rotate
-from imuforge.sim.curves.chains import Chain, check_parameters, check_range, start_times_s
+from imuforge.core.seeds import Seed, generators
+from imuforge.sim.curves.chains import Chain, check_parameters, start_times_s
 from imuforge.sim.curves.profiles import PROFILES
-from imuforge.sim.curves.seeds import Seed, generators
 from imuforge.sim.curves.shapes import KINDS, MOST_PARAMETERS, SHAPES, Plane, in_space, outlines
 
 _LONGEST_S = 1e5

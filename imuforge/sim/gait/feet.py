@@ -7,7 +7,7 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.sim.gait.plan import Between, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
-from imuforge.sim.gait.traits import RUN
+from imuforge.sim.traits import RUN
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.sim.curves.chains import check_range
+from imuforge.core.errors import check_range
 from imuforge.sim.gait.route import SPEED_RANGES_MPS, Bout, Waypoints
-from imuforge.sim.gait.traits import DOWN, RUN, UP, WALK
+from imuforge.sim.traits import DOWN, RUN, UP, WALK
 
 LEAD_STEPS = 6
 """Steps before time 0 and after the end, so that a clip starts and ends in mid-stride."""
@@ -66,7 +66,7 @@ def cadence_hz(gait: int, speed_mps: float, height_m: float) -> float:
     return math.sqrt(max(speed_mps, 0.45) / height_m) / 0.472
 
 
-class Walker:
+class Stepper:
     """Takes one step after another, changing speed and heading no faster than a person can."""
 
     def __init__(

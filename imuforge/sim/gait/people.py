@@ -7,22 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from imuforge.body.clip import Clip, Poses, Rhythm, grid_times_s
+from imuforge.body.humanoid import SIDES, Humanoid
 from imuforge.core.arrays import Floats
-from imuforge.core.errors import check_choice
+from imuforge.core.errors import check_choice, check_range
 from imuforge.core.frames import from_heading
-from imuforge.sim.bodies.clip import Clip, Poses, Rhythm, grid_times_s
-from imuforge.sim.bodies.humanoid import SIDES, Humanoid
-from imuforge.sim.curves.chains import check_range
-from imuforge.sim.curves.seeds import Seed, generators
+from imuforge.core.seeds import Seed, generators
 from imuforge.sim.curves.spline import blocks
 from imuforge.sim.gait.feet import in_contact
-from imuforge.sim.gait.footsteps import Stairs, Walker
+from imuforge.sim.gait.footsteps import Stairs, Stepper
 from imuforge.sim.gait.legs import settle_legs
 from imuforge.sim.gait.plan import Between, Plan
 from imuforge.sim.gait.posture import HOLDS, Posture
 from imuforge.sim.gait.route import LONGEST_S, Bout, Waypoints, bouts_of
 from imuforge.sim.gait.style import PACE, STYLE
-from imuforge.sim.gait.traits import Draw, Population, seed_of_take, shipped_population
+from imuforge.sim.traits import Draw, Population, seed_of_take, shipped_population
 
 _MOST_PROPS = 400
 _PROP_RGBA = (0.72, 0.7, 0.66, 1)
@@ -61,7 +60,7 @@ def gait_clip(
     humanoid = body if isinstance(body, Humanoid) else Humanoid.random(body_rng, body)
     stairs, path = stairs or Stairs.random(stairs_rng), None if path_m is None else Waypoints(path_m)
     pace = Draw(PACE, population, pace_rng).by_gait()
-    steps = Walker(humanoid.height_m, pace, stairs, path, turns_per_minute, route_rng).walk(bouts, duration_s)
+    steps = Stepper(humanoid.height_m, pace, stairs, path, turns_per_minute, route_rng).walk(bouts, duration_s)
     gaits = np.array([step.gait for step in steps])
     variability = np.where(
         [step.speed_mps > 0 for step in steps], pace["variability"][gaits], pace["restlessness"][gaits]

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from imuforge.body.humanoid import Humanoid
 from imuforge.core.arrays import Floats, Ints
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.sim.bodies.humanoid import Humanoid
 from imuforge.sim.gait.footsteps import LEAD_STEPS, Footstep
 from imuforge.sim.gait.style import KNEE_KNOTS
-from imuforge.sim.gait.traits import DOWN, RUN, UP, WALK
+from imuforge.sim.traits import DOWN, RUN, UP, WALK
 
 HARMONICS = 4
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

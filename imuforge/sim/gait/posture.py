@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from imuforge.body.clip import pose_rows
+from imuforge.body.humanoid import SIDES
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import compose, inverse, rotate
-from imuforge.sim.bodies.clip import pose_rows
-from imuforge.sim.bodies.humanoid import SIDES
 from imuforge.sim.gait.feet import foot_at
 from imuforge.sim.gait.plan import HARMONICS, Between, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from imuforge.core.arrays import checked_floats
-from imuforge.core.errors import InputError, check_choice
-from imuforge.sim.curves.chains import check_range
+from imuforge.core.errors import InputError, check_choice, check_range
 
 SPEED_RANGES_MPS = {
     "stand": (0.0, 0.0),

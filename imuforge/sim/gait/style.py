@@ -5,7 +5,7 @@ Angles are radians, lengths are in leg lengths (hip to ankle), and phases are in
 
 import math
 
-from imuforge.sim.gait.traits import Trait
+from imuforge.sim.traits import Trait
 
 PACE = {
     "speed_mps": Trait((1.3, 2.5, 0.5, 0.55), 0.11, ratio=True),

@@ -11,12 +11,12 @@ from itertools import pairwise
 import mujoco
 import numpy as np
 
+from imuforge.body.clip import Limb
+from imuforge.body.humanoid import SIDES, Humanoid
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
 from imuforge.core.frames import compose, from_heading, inverse, rotate
-from imuforge.sim.bodies.clip import Limb
-from imuforge.sim.bodies.humanoid import SIDES, Humanoid
-from imuforge.sim.mocap.bvh import Joint
+from imuforge.formats.mocap.bvh import Joint
 
 World = Mapping[str, tuple[Floats, Floats]]
 

@@ -9,19 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imuforge.body.clip import GRID_STEP_S, Bone, Clip, Poses, grid_times_s, pose_rows, world_poses
+from imuforge.body.humanoid import SHIRT_RGBA, SIDES, SKIN_RGBA, capsule
 from imuforge.core.arrays import Bools, Floats, norms
-from imuforge.core.errors import InputError, about, choose
+from imuforge.core.errors import InputError, about, check_range, choose
 from imuforge.core.files import PathLike
 from imuforge.core.frames import compose, continuous, rotate
 from imuforge.core.notes import Note
 from imuforge.core.sampling import interpolate
-from imuforge.sim.bodies.clip import GRID_STEP_S, Bone, Clip, Poses, grid_times_s, pose_rows, world_poses
-from imuforge.sim.bodies.humanoid import SHIRT_RGBA, SIDES, SKIN_RGBA, capsule
-from imuforge.sim.curves.chains import check_range
+from imuforge.formats.mocap.bvh import Bvh, Joint, read_bvh
 from imuforge.sim.curves.smoothing import fit_poses
 from imuforge.sim.mocap import guesses
 from imuforge.sim.mocap.anatomy import World, find_limbs, limb_frames
-from imuforge.sim.mocap.bvh import Bvh, Joint, read_bvh
 
 _USUAL_CUTOFF_HZ = 10.0
 _LEAST_FRAMES = 6

@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms
-from imuforge.core.errors import choose
+from imuforge.core.errors import check_range, choose
 from imuforge.core.notes import Note
-from imuforge.sim.curves.chains import check_range
+from imuforge.formats.mocap.bvh import Joint
 from imuforge.sim.mocap.anatomy import World
-from imuforge.sim.mocap.bvh import Joint
 
 UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "cmu": 0.0254 / 0.45}
 _HALF = 0.5**0.5

@@ -14,7 +14,7 @@ from imuforge.train.gdsr.losses import WEIGHTS, Weights, extra_supervised_loss
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 BatchLoss = Callable[[torch.nn.Module, np.random.Generator], torch.Tensor]
 _FAMILY_OF_KIND = np.array([FAMILIES.index(shape.family) for shape in SHAPES.values()])

@@ -7,7 +7,7 @@ from imuforge.sim.curves.shapes import MOST_PARAMETERS, SHAPES
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 Weights = tuple[float, float, float]
 WEIGHTS = (1.0, 0.05, 0.002)

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from imuforge.core.errors import check_range
 from imuforge.core.files import PathLike, check_output
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
+from imuforge.core.seeds import generators
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.gdsr.networks import SHIPPED, load_networks, new_networks
-from imuforge.sim.curves.chains import check_range
-from imuforge.sim.curves.seeds import generators
 from imuforge.train.gdsr.examples import Examples, examples_of
 from imuforge.train.gdsr.loops import cut_loss, family_loss, fit, parameter_loss
 from imuforge.train.gdsr.reference import label_from_reference

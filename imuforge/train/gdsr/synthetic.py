@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.core.progress import Progress, no_progress
+from imuforge.core.seeds import generators
 from imuforge.sim.curves.sampler import random_chain
-from imuforge.sim.curves.seeds import generators
 from imuforge.sim.curves.shapes import KINDS
 from imuforge.synth.curves import from_curves
 from imuforge.synth.ideal import Mount

@@ -21,7 +21,7 @@ _FASTEST_MPS = 13.0
 
 
 @dataclass(frozen=True, eq=False)
-class Bout:
+class SpeedExample:
     """`signal` is from `magnitudes`; `speed_mps[i]` is the level speed over the window that starts at row i."""
 
     signal: Floats
@@ -35,7 +35,9 @@ class Bout:
         return self.speed_mps[::HOP]
 
 
-def bouts_of(recording: Recording, reference: Trajectory, subject: str, height_m: float | None = None) -> list[Bout]:
+def bouts_of(
+    recording: Recording, reference: Trajectory, subject: str, height_m: float | None = None
+) -> list[SpeedExample]:
     """Every stretch of at least a window that the recording and its reference both cover."""
     bouts = []
     for part in _covered(recording, reference):
@@ -44,7 +46,7 @@ def bouts_of(recording: Recording, reference: Trajectory, subject: str, height_m
             :, :2
         ]
         speed_mps = norms(level_m[WINDOW - 1 :] - level_m[: 1 - WINDOW]) * RATE_HZ / (WINDOW - 1)
-        bouts.append(Bout(signal, speed_mps, subject, height_m or USUAL_HEIGHT_M))
+        bouts.append(SpeedExample(signal, speed_mps, subject, height_m or USUAL_HEIGHT_M))
     if not bouts:
         raise InputError(f"the recording and its reference share no {WINDOW / RATE_HZ} s; put both on one clock")
     if np.median(np.concatenate([bout.speed_mps for bout in bouts])) > _FASTEST_MPS:
@@ -61,7 +63,7 @@ def _covered(recording: Recording, reference: Trajectory) -> Iterator[Recording]
                 yield recording[start:stop]
 
 
-def split(bouts: Sequence[Bout], rng: np.random.Generator) -> tuple[list[Bout], list[Bout]]:
+def split(bouts: Sequence[SpeedExample], rng: np.random.Generator) -> tuple[list[SpeedExample], list[SpeedExample]]:
     """Training and validation: by subject where there are five or more, and else the last fifth of the time."""
     subjects = sorted({bout.subject for bout in bouts})
     if len(subjects) >= 5:
@@ -71,8 +73,10 @@ def split(bouts: Sequence[Bout], rng: np.random.Generator) -> tuple[list[Bout], 
     for number, bout in enumerate(bouts):
         cut = len(bout.signal) * 4 // 5
         if len(bout.signal) - cut >= WINDOW:
-            training.append(Bout(bout.signal[:cut], bout.speed_mps[: cut - WINDOW + 1], bout.subject, bout.height_m))
-            validation.append(Bout(bout.signal[cut:], bout.speed_mps[cut:], bout.subject, bout.height_m))
+            training.append(
+                SpeedExample(bout.signal[:cut], bout.speed_mps[: cut - WINDOW + 1], bout.subject, bout.height_m)
+            )
+            validation.append(SpeedExample(bout.signal[cut:], bout.speed_mps[cut:], bout.subject, bout.height_m))
         else:
             (validation if number % 5 == 4 else training).append(bout)
     return training, validation
@@ -85,7 +89,7 @@ class Sampler:
     afresh each time loses nothing. A bin that is nearly empty is drawn less, so that it is not learnt by heart.
     """
 
-    def __init__(self, bouts: Sequence[Bout], balanced: bool = True) -> None:
+    def __init__(self, bouts: Sequence[SpeedExample], balanced: bool = True) -> None:
         self._signal = np.concatenate([bout.signal for bout in bouts])
         firsts = np.cumsum([0, *(len(bout.signal) for bout in bouts[:-1])])
         usable = [np.flatnonzero(np.repeat(moving(windows_of(b.signal)), HOP)[: len(b.speed_mps)]) for b in bouts]

@@ -12,7 +12,7 @@ from imuforge.core.notes import Note
 from imuforge.core.windows import Windows
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes
-from imuforge.train.speed.bouts import Bout, bouts_of
+from imuforge.train.speed.bouts import SpeedExample, bouts_of
 
 
 def paired(sources: Sequence[Path], references: Sequence[Path]) -> list[tuple[Path, Path | None]]:
@@ -43,7 +43,7 @@ def _beside(recording: Path) -> Path:
 
 def read_bouts(
     pairs: Sequence[tuple[Path, Path | None]], height_m: float | None, read_options: Mapping[str, Any]
-) -> tuple[list[Bout], list[Note]]:
+) -> tuple[list[SpeedExample], list[Note]]:
     """The bouts, and what reading them assumed. Each recording counts as a subject of its own."""
     bouts, notes = [], []
     for source, reference in pairs:
@@ -57,7 +57,7 @@ def read_bouts(
     return bouts, notes
 
 
-def _bouts_of_windows(windows: Windows, name: str, height_m: float | None) -> list[Bout]:
+def _bouts_of_windows(windows: Windows, name: str, height_m: float | None) -> list[SpeedExample]:
     count = len(windows)
     speed_mps = windows.truth.get("speed_mps")
     if speed_mps is None or speed_mps.shape != (count,) or not np.all((speed_mps >= 0) & (speed_mps < 100)):
@@ -68,6 +68,6 @@ def _bouts_of_windows(windows: Windows, name: str, height_m: float | None) -> li
     if not count or len(signals[0]) < WINDOW:
         raise InputError(f"the windows must last {WINDOW / RATE_HZ} s or more; make them with `imuforge dataset speed`")
     return [
-        Bout(signal, np.full(len(signal) - WINDOW + 1, float(speed)), f"{name}:{subject}", float(height))
+        SpeedExample(signal, np.full(len(signal) - WINDOW + 1, float(speed)), f"{name}:{subject}", float(height))
         for signal, speed, subject, height in zip(signals, speed_mps, subjects, heights_m, strict=True)
     ]

@@ -6,15 +6,15 @@ import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.progress import Progress
-from imuforge.recon.model_file import Arrays
-from imuforge.recon.networks import load_weights, weights_of
+from imuforge.nets.files import Arrays
+from imuforge.nets.torch_blocks import load_weights, weights_of
 from imuforge.recon.speed.architectures import NETWORKS
 from imuforge.train.speed.bouts import Sampler
 
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 BATCH = 128
 LEARNING_RATE = 4e-3

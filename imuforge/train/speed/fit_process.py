@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.model_file import Arrays
+from imuforge.nets.files import Arrays
 from imuforge.recon.speed.gaussian_process import features, kernel_rows, matern52
 from imuforge.train.speed.bouts import Sampler
 

@@ -8,7 +8,7 @@ from imuforge import sim, synth
 from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.methods import ON_THE_BODY
 from imuforge.synth.result import Synthetic
-from imuforge.train.speed.bouts import Bout, bouts_of
+from imuforge.train.speed.bouts import SpeedExample, bouts_of
 
 SHIPPED_PEOPLE = 250
 TRAINING_DEVICES = ("phone", "mpu9250", "icm20948", "bmi160", "lsm6ds3")
@@ -38,7 +38,7 @@ def carried(
     return dict(zip(ON_THE_BODY, made.sensors.values(), strict=True)), clip.height_m
 
 
-def synthetic_bouts(people: int, seed: int, progress: Progress = no_progress) -> list[Bout]:
+def synthetic_bouts(people: int, seed: int, progress: Progress = no_progress) -> list[SpeedExample]:
     """Each person starts from rest, and changes speed every few seconds, from a stroll up to a run."""
     rng, bouts = np.random.default_rng(seed), []
     for number in range(people):

@@ -8,12 +8,12 @@ import numpy as np
 
 from imuforge.core.errors import InputError
 from imuforge.core.progress import Progress, no_progress
-from imuforge.recon.model_file import Arrays
+from imuforge.nets.files import Arrays
 from imuforge.recon.speed.classic import speed_per_height
 from imuforge.recon.speed.kalman import filtered
 from imuforge.recon.speed.model import SpeedModel, check_shape
 from imuforge.recon.speed.signal import intensity_mps2
-from imuforge.train.speed.bouts import Bout, Sampler, split
+from imuforge.train.speed.bouts import Sampler, SpeedExample, split
 from imuforge.train.speed.fit_process import fit_process
 from imuforge.train.speed.scores import Scores, kalman_noise, score
 
@@ -74,7 +74,7 @@ class Trained:
         }
 
 
-def train(bouts: Sequence[Bout], recipe: Recipe, progress: Progress = no_progress) -> Trained:
+def train(bouts: Sequence[SpeedExample], recipe: Recipe, progress: Progress = no_progress) -> Trained:
     rng = np.random.default_rng(recipe.seed)
     training, validation = split(bouts, rng)
     samplers = [Sampler(part, recipe.balanced) for part in (training, validation) if part]
@@ -97,14 +97,14 @@ def train(bouts: Sequence[Bout], recipe: Recipe, progress: Progress = no_progres
     return Trained(model, samplers[0].count, *scores_of(model, validation), before)
 
 
-def scores_of(model: SpeedModel, bouts: Sequence[Bout]) -> tuple[Scores, Scores]:
+def scores_of(model: SpeedModel, bouts: Sequence[SpeedExample]) -> tuple[Scores, Scores]:
     """Without the Kalman filter, and with it."""
     estimates = [model.speeds_mps(bout.signal, bout.height_m) for bout in bouts]
     references = [bout.reference_mps for bout in bouts]
     return score(estimates, references), score([filtered(one, model.noise) for one in estimates], references)
 
 
-def _fit_classic(bouts: Sequence[Bout]) -> Arrays:
+def _fit_classic(bouts: Sequence[SpeedExample]) -> Arrays:
     """K is the median of what each window alone would have made it, so that miscounted steps do not sway it."""
     modelled = np.concatenate([bout.height_m * speed_per_height(bout.signal) for bout in bouts])
     true_mps, stepping = np.concatenate([bout.reference_mps for bout in bouts]), modelled > 0

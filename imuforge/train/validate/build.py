@@ -11,7 +11,7 @@ from imuforge.core.arrays import Floats, Ints
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
 from imuforge.core.progress import Progress, no_progress
-from imuforge.formats.generated.bouts import even_parts, signals_of
+from imuforge.formats.window_sets.bouts import even_parts, signals_of
 from imuforge.train.validate.variety import other_people, other_phones
 from imuforge.validate.baseline import MODEL_VERSION, Arrays, Model
 from imuforge.validate.calibration import calibrated_measures
@@ -36,7 +36,7 @@ _FOLDS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Walker:
+class PocketBout:
     """One bout as (6, T) at 50 Hz, with its index into `ACTIVITIES`."""
 
     subject: str
@@ -44,21 +44,21 @@ class Walker:
     signals: Floats
 
 
-def load_walkers(folder: PathLike) -> list[Walker]:
+def load_walkers(folder: PathLike) -> list[PocketBout]:
     walkers = []
     for bout in formats.read_bouts(folder):
         activities = meaning(bout.activity, ACTIVITIES)
         for part in even_parts(bout.recording, RATE_HZ) if len(activities) == 1 else ():
             signals = signals_of(part)[_HANDLING:-_HANDLING].T.astype(np.float32)
             if signals.shape[1] > _EXAMPLE:
-                walkers.append(Walker(bout.subject, ACTIVITIES.index(activities[0]), signals))
+                walkers.append(PocketBout(bout.subject, ACTIVITIES.index(activities[0]), signals))
     missing = [name for index, name in enumerate(ACTIVITIES) if index not in {w.activity for w in walkers}]
     if missing:
         raise InputError(f"{folder}: there are no bouts of {', '.join(missing)}; give the MotionSense folder")
     return walkers
 
 
-def simulated_walkers(people: int, seed: int) -> list[Walker]:
+def simulated_walkers(people: int, seed: int) -> list[PocketBout]:
     """They walk slower, faster and round more corners than the recorded people, and some carry the phone higher."""
     rng = np.random.default_rng(seed)
     walkers = []
@@ -75,12 +75,12 @@ def simulated_walkers(people: int, seed: int) -> list[Walker]:
             seed=(seed, person),
             stairs=sim.Stairs(rng.uniform(0.15, 0.19), rng.uniform(0.26, 0.32), flight=None),
         )
-        walkers.append(Walker(f"simulated {person}", activity, signals_of(made.recording).T.astype(np.float32)))
+        walkers.append(PocketBout(f"simulated {person}", activity, signals_of(made.recording).T.astype(np.float32)))
     return walkers
 
 
 def build_model(
-    walkers: Sequence[Walker], seed: int = 0, effort: float = 1.0, progress: Progress = no_progress
+    walkers: Sequence[PocketBout], seed: int = 0, effort: float = 1.0, progress: Progress = no_progress
 ) -> Model:
     """`effort` scales the number of pieces that are used."""
     if not 0 < effort <= 100 or seed < 0:
@@ -98,7 +98,7 @@ def build_model(
 
 
 def calibration_tables(
-    walkers: Sequence[Walker], rng: np.random.Generator, count: int, profiles: Sequence[Profile]
+    walkers: Sequence[PocketBout], rng: np.random.Generator, count: int, profiles: Sequence[Profile]
 ) -> Arrays:
     """The same real pieces, measured at each rate and length."""
     pieces, chosen = _drawn(walkers, count, _PIECE, _CALIBRATION_SHARES, rng)
@@ -111,7 +111,7 @@ def calibration_tables(
     return tables
 
 
-def train_recogniser(walkers: Sequence[Walker], view: str, effort: float, seed: int) -> Arrays:
+def train_recogniser(walkers: Sequence[PocketBout], view: str, effort: float, seed: int) -> Arrays:
     from imuforge.train.validate.recogniser import fit_network
 
     rng = np.random.default_rng(seed)
@@ -133,7 +133,7 @@ def train_recogniser(walkers: Sequence[Walker], view: str, effort: float, seed: 
 
 
 def _drawn(
-    walkers: Sequence[Walker], count: int, length: int, shares: Sequence[float], rng: np.random.Generator
+    walkers: Sequence[PocketBout], count: int, length: int, shares: Sequence[float], rng: np.random.Generator
 ) -> tuple[Floats, Ints]:
     """Random pieces, and the walker that each is from."""
     activities = np.array([walker.activity for walker in walkers])
@@ -144,7 +144,7 @@ def _drawn(
     return np.array([walkers[i].signals[:, at : at + length] for i, at in zip(chosen, starts, strict=True)]), chosen
 
 
-def example_arrays(walkers: Sequence[Walker], rng: np.random.Generator) -> Arrays:
+def example_arrays(walkers: Sequence[PocketBout], rng: np.random.Generator) -> Arrays:
     """Three windows an activity, of those that go straightest and steadiest."""
     pieces, chosen = _drawn(walkers, 200, _EXAMPLE, [1] * len(ACTIVITIES), rng)
     activities = np.array([walkers[index].activity for index in chosen])

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints
-from imuforge.recon.networks import convolution
+from imuforge.nets.torch_blocks import convolution
 from imuforge.validate.network import ACTIVITIES, KERNEL, STRIDES
 
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 _WIDTHS = (32, 48, 48, 64)
 _BATCH = 128

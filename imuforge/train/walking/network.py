@@ -11,7 +11,7 @@ from imuforge.train.walking.examples import Example, batches
 if TYPE_CHECKING:
     import torch
 else:
-    from imuforge.recon.networks import torch
+    from imuforge.nets.torch_blocks import torch
 
 BATCH = 96
 

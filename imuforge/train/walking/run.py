@@ -8,7 +8,7 @@ from imuforge import formats
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output
 from imuforge.core.progress import Progress, no_progress
-from imuforge.recon.model_file import save_model
+from imuforge.nets.files import save_model
 from imuforge.recon.piece import split_into_pieces
 from imuforge.recon.walking.terrain import CLASSES, KIND, Weights, stair_log_odds
 from imuforge.train.walking.examples import UNKNOWN, Example, real_examples

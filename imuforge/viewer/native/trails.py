@@ -3,7 +3,7 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints
-from imuforge.core.staging import clear_of
+from imuforge.core.scene_assembly import clear_of
 from imuforge.viewer.colors import Coloring
 from imuforge.viewer.native.ground import SHADOW_LAYER, shows_shadows
 from imuforge.viewer.native.lens import NEAR, PAPER_RGB, SHADOW_RGB, Lens, Triangles

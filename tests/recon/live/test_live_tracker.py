@@ -6,7 +6,7 @@ import pytest
 import imuforge
 from imuforge import synth
 from imuforge.recon import LiveTracker
-from imuforge.recon.live.clock import TICK_S, Clock
+from imuforge.recon.live.clock import TICK_S, Ticker
 
 UP_MPS2 = (0.0, 0.0, 9.81)
 
@@ -93,7 +93,7 @@ def test_uneven_stamps_change_little(stamps):
 def test_ticks_keep_the_integral_of_a_fast_signal():
     time_s = np.arange(1001) / 1000
     signal = np.random.default_rng(0).normal(size=(1001, 6))
-    clock = Clock(0.0, signal[0])
+    clock = Ticker(0.0, signal[0])
     ticks = [tick for row in range(1, 1001) for tick in clock.advance(time_s[row], signal[row])]
     np.testing.assert_allclose(np.sum(ticks, axis=0) * TICK_S, np.trapezoid(signal, time_s, axis=0), atol=1e-9)
 

@@ -7,10 +7,10 @@ from scipy.spatial.transform import Rotation
 
 import imuforge
 from imuforge import synth
-from imuforge.core.resampling import resample
-from imuforge.recon.model_file import save_model
+from imuforge.nets.files import save_model
 from imuforge.recon.pdr3d.extrema import denoised
 from imuforge.recon.pdr3d.rhythm import STAIRS_UP, WALK, GaitBuffer
+from imuforge.signal.resampling import resample
 
 
 @cache

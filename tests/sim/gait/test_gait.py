@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from imuforge import InputError, sim
+from imuforge.body.clip import world_poses
 from imuforge.core.arrays import norms, true_runs
 from imuforge.core.frames import rotate
-from imuforge.sim.bodies.clip import world_poses
-from imuforge.sim.gait.traits import Population
+from imuforge.sim.traits import Population
 
 ROUTE = "stand:2,walk:4,run:6@6,stand:6,sit:4,walk:4,stairs_up:4,stairs_down:4,jog:3"
 

@@ -27,7 +27,7 @@ def make(
     as_json: JsonFlag = False,
 ) -> None:
     """Write a page of shuffled, unlabelled animations, and its key apart."""
-    from imuforge.jobs.survey_files import write_survey
+    from imuforge.jobs.validate.survey import write_survey
 
     options = library_options(window_options, read_options)
     made, notes = write_survey(source, output, key, per_label=per_label, placement=placement, seed=seed, **options)

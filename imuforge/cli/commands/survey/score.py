@@ -17,7 +17,7 @@ def score(
     as_json: JsonFlag = False,
 ) -> None:
     """Merge raters' answers into accuracy, F1, a confusion matrix and agreement."""
-    from imuforge.jobs.survey_files import score_files
+    from imuforge.jobs.validate.survey import score_files
     from imuforge.validate.summary import survey_lines
 
     figures, notes = score_files(files)

@@ -51,9 +51,10 @@ def gait(
 ) -> None:
     """Signals from a synthetic person, whom the seed picks. Each activity lasts 20 s by default."""
     from imuforge import sim, synth
-    from imuforge.jobs.body_tables import read_path_m
-    from imuforge.sim.gait.traits import Population
-    from imuforge.synth.bodies import grip, placements_of
+    from imuforge.body.placements import placements_of
+    from imuforge.jobs.synth_tables import read_path_m
+    from imuforge.sim.traits import Population
+    from imuforge.synth.bodies import grip
 
     files, places = body.BodyFiles(output, truth, more_files), placements_of(placement)
     files.check(placement, [sensor, path, population])

@@ -44,7 +44,7 @@ def mjcf(
 ) -> None:
     """Signals from your own MuJoCo model, stepped with its dynamics and contacts (10 s by default), or replayed."""
     from imuforge import synth
-    from imuforge.jobs.body_tables import read_timed_columns
+    from imuforge.jobs.synth_tables import read_timed_columns
 
     files = body.BodyFiles(output, truth, more_files)
     files.check(placement, [source, sensor, controls, replay])

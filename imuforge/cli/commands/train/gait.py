@@ -29,7 +29,7 @@ def gait(
     """Fit the distributions of the gait's and the pocket's traits to real recordings."""
     from imuforge import formats
     from imuforge.core.files import check_output
-    from imuforge.sim.gait.traits import Population
+    from imuforge.sim.traits import Population
     from imuforge.train.gait import ACTIVITIES, fit_gait
 
     check_output(output, [data, start])

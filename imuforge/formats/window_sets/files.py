@@ -1,0 +1,224 @@
+"""Reading generated or real windows from anywhere: a file, a data set's folder, or arrays in memory."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from imuforge import formats
+from imuforge.core.arrays import Floats, Strings
+from imuforge.core.errors import InputError, about
+from imuforge.core.notes import Note
+from imuforge.core.recording import Recording
+from imuforge.core.windows import FORMAT_VERSION, Windows
+from imuforge.formats.columns.selection import SeveralError
+from imuforge.formats.datasets import Bout, Excluded, each_bout, nothing_usable
+from imuforge.formats.options import Options
+from imuforge.formats.tables import TABLE_SUFFIXES, suffix_of
+from imuforge.formats.units import option_scale
+from imuforge.formats.window_sets import bouts, stores
+from imuforge.formats.window_sets.arrays import Generated, arranged, as_array, label_names, label_of_each, unscaled
+from imuforge.formats.window_sets.naming import channels_note, motion_channels, named_arrays
+
+_USUAL_WINDOW_S = 2.56
+_SCALING_KEYS = ("mean", "std", "min", "max", "range")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file leaves unsaid. `labels` is a value a window, a file of them, or one name for all; `scaling` is a
+    mapping or a file with mean and std, or min and max; `window_s` is what long recordings are cut into."""
+
+    labels: Any = None
+    rate_hz: float | None = None
+    classes: Sequence[str] | None = None
+    scaling: Any = None
+    layout: str | None = None
+    channels: Sequence[int] | None = None
+    acc_unit: str | None = None
+    gyr_unit: str | None = None
+    window_s: float = _USUAL_WINDOW_S
+    columns: str | None = None
+    select: Sequence[str] | None = None
+    time_unit: str | None = None
+    encoding: str | None = None
+    pressure: Any = None
+    """Taken, like every option for recordings, but no check uses a barometer."""
+    fallback_rate_hz: float | None = None
+
+    def for_recordings(self) -> dict[str, Any]:
+        names = ("rate_hz", "acc_unit", "gyr_unit", "time_unit", "columns", "select", "encoding")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+def read_generated(source: Any, reading: Reading) -> Generated:
+    if isinstance(source, Generated):
+        labels = source.labels if reading.labels is None else _labels(reading.labels, source.values)
+        return replace(source, labels=None if labels is None else label_names(labels, reading.classes))
+    if isinstance(source, Recording):
+        return _from_bouts([Bout(source, "", "", "")], reading, source.notes)
+    if not isinstance(source, str | os.PathLike):
+        return _from_arrays(named_arrays(source.to_arrays() if isinstance(source, Windows) else source), reading)
+    path = Path(source)
+    with about(path):
+        return replace(_from_path(path, reading), name=path.resolve().name)
+
+
+def _from_path(path: Path, reading: Reading) -> Generated:
+    if path.suffix.lower() in stores.ARRAY_SUFFIXES:
+        return _from_arrays(named_arrays(stores.load_store(path)), reading, path)
+    if path.is_dir() and (arrays := stores.arrays_in(path)):
+        return _from_arrays(named_arrays(arrays), reading)
+    if path.is_dir() or path.suffix.lower() == ".zip":
+        return _from_data_set(path, reading)
+    is_table = path.is_file() and suffix_of(path) in (*TABLE_SUFFIXES, ".txt")
+    if is_table and not (reading.columns or reading.select):
+        return _from_table(path, reading)
+    return _from_recording_file(path, reading)
+
+
+def _from_table(path: Path, reading: Reading) -> Generated:
+    """A table of windows; or else a recording; or else a long stretch that is not in a recording's units."""
+    from imuforge.formats.window_sets.tables import plain_recording, read_table, table_arrays
+
+    try:
+        table = read_table(path, reading.encoding)
+    except InputError:
+        return _from_recording_file(path, reading)
+    windows = table_arrays(table)
+    if windows is not None:
+        return _from_arrays(windows, reading, path)
+    plain = plain_recording(table)
+    if plain is not None and (reading.scaling is not None or _looks_normalised(plain["windows"])):
+        return _from_arrays(plain, reading, path)
+    try:
+        return _from_recording_file(path, reading)
+    except InputError as refusal:
+        if plain is None:
+            raise
+        cause = str(refusal).removeprefix(f"{path}: ").partition(";")[0]
+        plain["notes"].append(Note("assumed", f"the rows are evenly spaced; as a recording, {cause}"))
+        return _from_arrays(plain, reading, path)
+
+
+def _looks_normalised(samples: Floats) -> bool:
+    """Such numbers could pass for g, so they are kept from the reader of recordings."""
+    samples = np.nan_to_num(samples).clip(-1e6, 1e6)
+    mean, spread = samples.mean(axis=0), samples.std(axis=0)
+    z_scored = (np.abs(mean) < 0.3).all() and (np.abs(spread - 1) < 0.25).all()
+    return bool(z_scored or (np.abs(samples).max() < 1.05 and spread.min() > 0.05))
+
+
+def _from_recording_file(path: Path, reading: Reading) -> Generated:
+    try:
+        recording = formats.read(path, **reading.for_recordings())
+    except SeveralError:
+        return _from_data_set(path, reading)
+    return _from_bouts([Bout(recording, "", "", "")], reading, recording.notes)
+
+
+def _from_data_set(path: Path, reading: Reading) -> Generated:
+    found = list(each_bout(path, Options(**reading.for_recordings())))
+    usable = [item for item in found if not isinstance(item, Excluded)]
+    excluded = [item for item in found if isinstance(item, Excluded)]
+    if not usable:
+        raise nothing_usable(path, excluded)
+    notes = [Note("warning", f"{item.name} is left out: {item.reason}") for item in excluded]
+    return _from_bouts(usable, reading, notes)
+
+
+def _from_bouts(found: Sequence[Bout], reading: Reading, notes: Sequence[Note]) -> Generated:
+    cut = bouts.windows_of(found, reading.window_s)
+    labels = cut.labels if reading.labels is None else _labels(reading.labels, cut.values)
+    labels = None if labels is None else label_names(labels, reading.classes)
+    return replace(cut, labels=labels, notes=(*notes, *cut.notes), units_given=(False, True))
+
+
+def _from_arrays(arrays: Mapping[str, Any], reading: Reading, path: Path | None = None) -> Generated:
+    if "windows" not in arrays:
+        raise InputError("no array of windows was found; save them under the name `windows`, with `labels` beside them")
+    if _number(arrays.get("version", 0), "version") > FORMAT_VERSION:
+        raise InputError(f"format version {arrays['version']} is newer than this imuforge reads; upgrade imuforge")
+    notes = list(arrays.get("notes", ()))
+    channels = None if "version" in arrays else reading.channels or _channels_by_name(arrays, notes)
+    values, of_shape = arranged(arrays["windows"], reading.layout or arrays.get("layout"), channels)
+    notes += of_shape
+    rate_hz = _rate_hz(arrays, reading, notes)
+    values = _in_units(values, arrays, reading, notes)
+    is_long = len(values) == 1 and values.shape[1] >= 2 * reading.window_s * rate_hz
+    labels = _named_labels(arrays, reading, values[0, :, None] if is_long else values, path, notes)
+    units_given = (reading.acc_unit is not None, reading.gyr_unit is not None)
+    if is_long:
+        cut = bouts.cut_windows(bouts.stretches_by_label(values[0], labels, rate_hz), rate_hz, reading.window_s)
+        return replace(cut, notes=(*notes, *cut.notes), units_given=units_given)
+    subjects = label_names(arrays["subjects"], None) if "subjects" in arrays else None
+    return Generated(values, rate_hz, labels, subjects, notes=tuple(notes), units_given=units_given)
+
+
+def _channels_by_name(arrays: Mapping[str, Any], notes: list[Note]) -> list[int] | None:
+    names = as_array(arrays.get("channel_names", ())).ravel()
+    channels = motion_channels(names.astype(str).tolist()) if names.dtype.kind in "US" else []
+    notes += [channels_note(names[channels].astype(str).tolist())] * bool(channels)
+    return channels or None
+
+
+def _named_labels(
+    arrays: Mapping[str, Any], reading: Reading, values: Floats, path: Path | None, notes: list[Note]
+) -> Strings | None:
+    labels, stored_classes = arrays.get("labels") if reading.labels is None else reading.labels, arrays.get("classes")
+    if labels is None and stored_classes is not None and len(stored_classes) == len(values):
+        labels, stored_classes = stored_classes, None
+    if labels is None and path is not None and (labels := stores.labels_beside(path)):
+        notes.append(Note("assumed", f"the labels are those in {labels.name}"))
+    if labels is None:
+        return None
+    classes = reading.classes or (None if stored_classes is None else list(label_names(stored_classes, None)))
+    return label_names(_labels(labels, values), classes)
+
+
+def _rate_hz(arrays: Mapping[str, Any], reading: Reading, notes: list[Note]) -> float:
+    if reading.rate_hz is not None:
+        return float(reading.rate_hz)
+    if "rate_hz" in arrays:
+        return _number(arrays["rate_hz"], "the rate")
+    if reading.fallback_rate_hz is None:
+        raise InputError("the sample rate is not stored with the windows; give it with --rate")
+    notes.append(Note("assumed", f"the rate is the data's, {reading.fallback_rate_hz:g} Hz"))
+    return reading.fallback_rate_hz
+
+
+def _in_units(values: Floats, arrays: Mapping[str, Any], reading: Reading, notes: list[Note]) -> Floats:
+    scaling = reading.scaling
+    if isinstance(scaling, str | os.PathLike):
+        scaling = stores.load_store(Path(scaling))
+    stored = {name: arrays[name] for name in _SCALING_KEYS if name in arrays}
+    if scaling is not None:
+        values = unscaled(values, named_arrays(scaling))
+    elif ({"mean", "std"} <= set(stored) or {"min", "max"} <= set(stored)) and _is_still_scaled(values):
+        values = unscaled(values, stored)
+        notes.append(Note("assumed", f"the scaling is undone with the file's own {' and '.join(stored)}"))
+    units = zip((reading.acc_unit, reading.gyr_unit), ("acc", "gyr"), strict=True)
+    factors = np.repeat([1 if unit is None else option_scale(unit, sensor) for unit, sensor in units], 3)
+    return values * factors[: values.shape[2]].astype(np.float32)
+
+
+def _is_still_scaled(values: Floats) -> bool:
+    return bool(np.median(np.linalg.norm(np.nan_to_num(values[..., :3]).mean(axis=1), axis=1)) < 5)
+
+
+def _labels(given: Any, windows: Floats) -> Any:
+    if isinstance(given, str | os.PathLike):
+        path = Path(given)
+        is_file = path.suffix.lower() in (*stores.ARRAY_SUFFIXES, ".csv", ".txt", ".json")
+        given = stores.load_labels(path, len(windows)) if is_file else str(given)
+    return label_of_each(given, *windows.shape[:2])
+
+
+def _number(value: Any, what: str) -> float:
+    try:
+        return float(as_array(value).ravel()[0])
+    except (ValueError, TypeError, IndexError) as error:
+        raise InputError(f"{what} is not a number; save it as one") from error

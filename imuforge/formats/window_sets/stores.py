@@ -1,0 +1,83 @@
+"""The files that generators save arrays in, opened without running any code from them."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from imuforge.core.errors import InputError, about
+from imuforge.core.files import load_npz
+from imuforge.core.lazy import require
+from imuforge.formats.parsing.sources import files_under, is_table_name
+from imuforge.formats.window_sets.naming import KEYS, named_arrays
+
+ARRAY_SUFFIXES = (".npy", ".npz", ".pt", ".pth")
+
+
+def load_store(path: Path) -> Any:
+    """An array, or a mapping or a sequence of them."""
+    suffix = path.suffix.lower()
+    with about(path):
+        if not path.is_file():
+            raise InputError("there is no such file; check the path")
+        if suffix == ".npz":
+            return load_npz(path)
+        if suffix in (".pt", ".pth"):
+            return _load_tensors(path)
+        try:
+            if suffix == ".json":
+                return json.loads(path.read_text(encoding="utf-8-sig"))
+            return np.array(np.lib.format.open_memmap(path, mode="r"))
+        except (ValueError, EOFError, RecursionError) as error:
+            remedy = "write valid JSON" if suffix == ".json" else "save plain numbers or strings with numpy.save"
+            raise InputError(f"cannot be read ({error}); {remedy}") from error
+
+
+def arrays_in(folder: Path) -> dict[str, Any]:
+    """The `.npy` files of a folder that holds no tables, by name, as if they were one `.npz`."""
+    files = files_under(folder)
+    if any(map(is_table_name, files)):
+        return {}
+    return {file.stem: load_store(file) for file in files if file.parent == folder and file.suffix.lower() == ".npy"}
+
+
+def labels_beside(path: Path) -> Path | None:
+    """`fake_labels.npy` or `labels.npy` beside `fake.npy`, `y_test.npy` beside `X_test.npy`, and the like."""
+    stem = path.name.partition(".")[0]
+    swapped = re.sub(r"(?i)(?<![a-z])(data|windows|samples|signals)(?![a-z])", "labels", stem)
+    stems = [f"{stem}{joint}{word}" for word in ("labels", "label", "y") for joint in "_.-"]
+    stems += [swapped, *(re.sub(r"(?i)(?<![a-z])x(?![a-z])", y, stem) for y in "yY"), "labels"]
+    names = [name + suffix for name in stems if name != stem for suffix in (".npy", ".csv", ".txt", ".pt")]
+    return next((path.with_name(name) for name in names if path.with_name(name).is_file()), None)
+
+
+def load_labels(path: Path, count: int) -> Any:
+    """From an array file, or from text with a label a line and perhaps a header."""
+    if path.suffix.lower() in (*ARRAY_SUFFIXES, ".json"):
+        store = load_store(path)
+        if not isinstance(store, Mapping):
+            return store
+        return named_arrays(store).get("labels", next(iter(store.values()), []))
+    import pandas as pd
+
+    with about(path):
+        try:
+            table = pd.read_csv(path, header=None, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+        except ValueError as error:
+            raise InputError(f"not a list of labels ({error}); give one label a line") from error
+    named = [column for column in table if re.fullmatch(KEYS["labels"] + "|class", table[column][0].lower())]
+    has_header = bool(named) or len(table) == count + 1
+    return table[(named or [table.columns[-1]])[0]].str.strip().to_numpy(dtype=str)[has_header:]
+
+
+def _load_tensors(path: Path) -> Any:
+    torch = require("torch", extra="learn", purpose="reading a .pt file")
+    try:
+        store = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # torch raises a dozen kinds for a damaged file
+        remedy = "save only tensors, numbers and strings with torch.save, or use numpy.save"
+        raise InputError(f"holds more than plain tensors, or is damaged, so it is not opened; {remedy}") from error
+    return store

@@ -1,0 +1,1 @@
+"""`imuforge dataset`: synthetic training sets."""

@@ -1,0 +1,95 @@
+"""Builds a synthetic data set, as one file or as a folder of shards, and reads it back."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from imuforge.core.errors import InputError, check_range
+from imuforge.core.files import PathLike, check_output, save_npz
+from imuforge.core.progress import Progress, no_progress
+from imuforge.core.windows import Windows
+from imuforge.jobs.dataset.recipe import Recipe
+from imuforge.jobs.dataset.shards import Manifest, label_counts
+from imuforge.jobs.workers import made_in_order
+from imuforge.synth.body_sets import joined
+
+if TYPE_CHECKING:
+    from imuforge.jobs.dataset.pytorch import WindowDataset
+
+_MOST_FILE_BYTES = 1 << 30
+_BYTES_WORTH_A_WORKER = 3 << 20
+_MOST_WORKERS = 61  # what Windows can wait on
+
+
+@dataclass(frozen=True)
+class Built:
+    """`labels` counts the windows of each label. `kept_shards` were left whole by an earlier run."""
+
+    path: Path
+    labels: dict[str, int]
+    shards: int = 0
+    kept_shards: int = 0
+
+
+def build_dataset(
+    recipe: Recipe,
+    output: PathLike,
+    *,
+    workers: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Built:
+    """Write one `.npz`, or else a folder of shards, which a second call completes if the first was stopped.
+
+    `workers` are local processes; `None` uses as many as the job is worth. `scheduler` is the address of a Dask
+    scheduler. The bytes are the same whichever does the work.
+    """
+    path, size = Path(output), recipe.subjects * recipe.subject_bytes
+    if workers is None:
+        workers = max(min(os.cpu_count() or 1, size // _BYTES_WORTH_A_WORKER, recipe.subjects, _MOST_WORKERS), 1)
+    check_range("the number of workers", workers, 1, _MOST_WORKERS)
+
+    def made(subjects: Sequence[int]) -> Iterator[Windows]:
+        done = recipe.subjects - len(subjects)
+        progress(done, recipe.subjects)
+        with closing(made_in_order(recipe.windows_of, subjects, workers, scheduler)) as results:
+            for number, windows in enumerate(results, done + 1):
+                progress(number, recipe.subjects)
+                yield windows
+
+    if path.suffix.lower() == ".npz":
+        check_output(path)
+        if size > _MOST_FILE_BYTES:
+            raise InputError(f"{path}: about {size >> 20:,} MB is too much for one file; give a folder, for shards")
+        whole = joined(list(made(range(recipe.subjects))))
+        save_npz(path, whole.to_arrays())
+        return Built(path, label_counts(whole))
+    if path.suffix[1:].isalpha() and not path.is_dir():
+        raise InputError(f"{path}: a data set is one .npz, or a folder of shards; end the name in .npz or in nothing")
+    manifest = Manifest.opened(path, recipe.settings())
+    missing = {name: subjects for name, subjects in recipe.shards().items() if name not in manifest.shards}
+    kept, manifest.complete = len(manifest.shards), False
+    manifest.write()
+    results = made([subject for subjects in missing.values() for subject in subjects])
+    for name, subjects in missing.items():
+        manifest.add(name, subjects, joined(list(islice(results, len(subjects)))))
+    manifest.complete = True
+    manifest.write()
+    labels = sum((Counter(entry["labels"]) for entry in manifest.shards.values()), Counter[str]())
+    return Built(path, dict(labels), len(manifest.shards), kept)
+
+
+def torch_dataset(path: PathLike, split: str | None = None, *, target: str | None = None) -> "WindowDataset":
+    """A `torch.utils.data.Dataset` over a windows file or a folder of shards, which stay on disk.
+
+    An item is a window (6, T) and the index of its label in `.classes`, or else its truth named `target`, such as
+    "speed_mps". `split` is "train", "validation" or "test". It needs the `learn` extra.
+    """
+    from imuforge.jobs.dataset.pytorch import WindowDataset
+
+    return WindowDataset(Path(path), split, target)

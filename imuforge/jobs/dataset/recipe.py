@@ -1,0 +1,209 @@
+"""What a synthetic data set is made from. A recipe fixes every byte of the result."""
+
+import json
+import math
+import tomllib
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from imuforge.body.placements import placements_of
+from imuforge.core.arrays import set_fields
+from imuforge.core.errors import InputError, about, check_choice, check_range, choose
+from imuforge.core.files import PathLike
+from imuforge.core.windows import Windows
+from imuforge.sim.curves.shapes import KINDS
+from imuforge.sim.gait.route import ACTIVITIES
+from imuforge.sim.traits import Population
+from imuforge.synth.body_sets import Study, speed_ranges_mps
+from imuforge.synth.curve_set import curve_windows
+from imuforge.synth.presets import SensorLike, sensor_model
+
+FILE_VERSION = 1
+SPLITS = ("train", "validation", "test")
+
+_ON_A_BODY = {"placements": ("pocket",), "realism": 1.0, "hop": None, "population": None}
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "har": {"duration_s": 20.0, "rate_hz": 50.0, "activities": ("walk", "jog", "stairs_up", "stairs_down")}
+    | _ON_A_BODY,
+    "speed": {"duration_s": 60.0, "rate_hz": 100.0, "activities": ("stand", "walk", "jog", "run")}
+    | {"speeds_mps": (0.4, 5.0)}
+    | _ON_A_BODY,
+    "curves": {"duration_s": 20.0, "rate_hz": 50.0, "curves": KINDS},
+}
+_LISTS = {"activities": str, "placements": str, "curves": str, "speeds_mps": float, "split": float}
+_RANGES = {
+    "subjects": (1, 10**7),
+    "window": (8, 10**6),
+    "hop": (1, 10**6),
+    "seed": (0, 2**63),
+    "shard_subjects": (1, 10**7),
+    "duration_s": (0.1, 1e6),
+    "rate_hz": (1.0, 1e4),
+    "realism": (0.0, 2.0),
+}
+_BYTES_A_SAMPLE = 36
+_SHARD_BYTES, _MOST_SHARD_SUBJECTS = 32 << 20, 50
+_MOST_SUBJECT_BYTES = 1 << 29
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`kind` is "har", "speed" or "curves". What is left `None` takes that kind's default.
+
+    `duration_s` is for each subject and class, or in a speed set for each subject. `window` and `hop` are samples.
+    `split` gives the shares of the subjects for training, validation and testing. A list may be text with commas.
+    """
+
+    kind: str = "har"
+    subjects: int = 100
+    duration_s: float | None = None
+    rate_hz: float | None = None
+    window: int = 128
+    hop: int | None = None
+    activities: Sequence[str] | None = None
+    placements: Sequence[str] | None = None
+    speeds_mps: Sequence[float] | None = None
+    curves: Sequence[str] | None = None
+    sensor: SensorLike = "phone"
+    realism: float | None = None
+    population: PathLike | Population | None = None
+    split: Sequence[float] = (0.8, 0.1, 0.1)
+    seed: int = 0
+    shard_subjects: int | None = None
+
+    def __post_init__(self) -> None:
+        defaults = choose(self.kind, _DEFAULTS, "kind of data set")
+        for name in {name for others in _DEFAULTS.values() for name in others}:
+            if getattr(self, name) is None:
+                set_fields(self, **{name: defaults.get(name)})
+            elif name not in defaults:
+                raise InputError(f"a {self.kind} set has no {name}; leave it out")
+        for name in (*_LISTS, *_RANGES):
+            if (value := getattr(self, name)) is not None:
+                set_fields(self, **{name: _listed(name, value) if name in _LISTS else _number(name, value)})
+        set_fields(self, sensor=sensor_model(self.sensor))
+        if self.population is not None and not isinstance(self.population, Population):
+            set_fields(self, population=Population.read(self.population))
+        self._check()
+
+    @classmethod
+    def read(cls, path: PathLike, **overrides: Any) -> "Recipe":
+        """From a TOML file whose keys are the fields. Files that it names are looked for beside it."""
+        with about(path):
+            try:
+                table = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
+            except OSError as error:
+                raise InputError(f"cannot read ({error.strerror}); check the path") from error
+            except (ValueError, RecursionError) as error:
+                raise InputError(f"not TOML ({error}); see docs/datasets.md for an example") from error
+            if table.pop("version", FILE_VERSION) != FILE_VERSION:
+                raise InputError(f"this imuforge reads recipes of version {FILE_VERSION}; upgrade imuforge")
+            for name in table:
+                check_choice(name, (field.name for field in fields(cls)), "setting")
+            if "kind" in table and table["kind"] != overrides.get("kind", table["kind"]):
+                raise InputError(f"this is a recipe for `dataset {table['kind']}`; use that command")
+            sensor = str(table.get("sensor", "phone"))
+            table["sensor"] = Path(path).parent / sensor if sensor.lower().endswith((".toml", ".json")) else sensor
+            if "population" in table:
+                table["population"] = Path(path).parent / str(table["population"])
+            return cls(**table | overrides)
+
+    def settings(self) -> dict[str, Any]:
+        """As plain JSON values, with the figures of any file written out."""
+        settings: dict[str, Any] = json.loads(json.dumps(asdict(self), default=np.ndarray.tolist))
+        return {name: value for name, value in settings.items() if value is not None}
+
+    def windows_of(self, subject: int) -> Windows:
+        """One subject's windows, which depend on no other subject. `truth["split"]` names the subject's split."""
+        check_range("the subject's number", subject, 0, self.subjects - 1)
+        assert self.duration_s and self.rate_hz
+        if self.curves:
+            made = curve_windows(
+                subject, kinds=self.curves, duration_s=self.duration_s, rate_hz=self.rate_hz, window=self.window,
+                sensor=self.sensor, seed=self.seed,
+            )  # fmt: skip
+        else:
+            assert self.placements and self.activities and self.realism is not None
+            cutting = (self._count, self.rate_hz, self.window, self.hop or self.window)
+            people = self.population if isinstance(self.population, Population) else None
+            study = Study(self.placements, *cutting, sensor_model(self.sensor), self.realism, people, self.seed)
+            if self.speeds_mps:
+                made = study.speed_windows(subject, self.activities, self.speeds_mps)
+            else:
+                made = study.har_windows(subject, self.activities)
+        split = next(name for name, subjects in self.splits().items() if subject in subjects)
+        return replace(made, truth={**made.truth, "split": np.full(len(made), split)})
+
+    def splits(self) -> dict[str, range]:
+        """Subjects are drawn independently, so consecutive numbers serve as well as shuffled ones."""
+        ends = [0, *(round(self.subjects * share / sum(self.split)) for share in np.cumsum(self.split).tolist())]
+        ends = [0, *(max(end, 1) if self.split[0] else end for end in ends[1:])]
+        return {name: range(*ends[number : number + 2]) for number, name in enumerate(SPLITS)}
+
+    def shards(self) -> dict[str, range]:
+        """The subjects of each shard, by file name. No shard mixes splits."""
+        size = self.shard_subjects or min(max(_SHARD_BYTES // self.subject_bytes, 1), _MOST_SHARD_SUBJECTS)
+        return {
+            f"{split}-{number:05}.npz": subjects[start : start + size]
+            for split, subjects in self.splits().items()
+            for number, start in enumerate(range(0, len(subjects), size))
+        }
+
+    @property
+    def subject_bytes(self) -> int:
+        """Roughly what one subject's windows take."""
+        classes = 1 if self.speeds_mps else len(self.activities or self.curves or ())
+        return self._count * classes * len(self.placements or [""]) * self.window * _BYTES_A_SAMPLE
+
+    @property
+    def _count(self) -> int:
+        assert self.duration_s and self.rate_hz
+        return math.floor((self.duration_s * self.rate_hz - self.window) / (self.hop or self.window) + 1e-9) + 1
+
+    def _check(self) -> None:
+        for activity in self.activities or ():
+            check_choice(activity, ACTIVITIES, "activity")
+        for kind in self.curves or ():
+            check_choice(kind, KINDS, "kind of curve")
+        if self.placements:
+            placements_of(self.placements)
+        if self.speeds_mps:
+            if len(self.speeds_mps) != 2 or self.speeds_mps[0] > self.speeds_mps[1]:
+                raise InputError("speeds_mps takes the lowest and the highest speed, such as 0.4,5")
+            speed_ranges_mps(self.activities or (), self.speeds_mps)
+        if len(self.split) != len(SPLITS) or not sum(self.split):
+            raise InputError("split takes three shares, for training, validation and testing, such as 0.8,0.1,0.1")
+        if self._count < 1:
+            raise InputError(
+                f"{self.duration_s:g} s at {self.rate_hz:g} Hz holds no window of {self.window} samples; "
+                "raise the duration"
+            )
+        if self.subject_bytes > _MOST_SUBJECT_BYTES:
+            raise InputError(f"one subject would take {self.subject_bytes >> 20:,} MB; use more subjects for less time")
+
+
+def _listed(name: str, value: Any) -> tuple[Any, ...]:
+    try:
+        words = [str(item).strip() for item in (value.split(",") if isinstance(value, str) else value)]
+        items = tuple(word.replace("-", "_") if _LISTS[name] is str else float(word) for word in words)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a list of {'names' if _LISTS[name] is str else 'numbers'}") from error
+    if not items or (_LISTS[name] is str and len(set(items)) < len(items)):
+        raise InputError(f"{name} must list at least one value, and no name twice")
+    for item in items:
+        if isinstance(item, float):
+            check_range(name, item, 0, 1e6)
+    return items
+
+
+def _number(name: str, value: Any) -> float:
+    low, high = _RANGES[name]
+    whole = isinstance(low, int)
+    if isinstance(value, bool) or not isinstance(value, int | np.integer if whole else int | float | np.number):
+        raise InputError(f"{name} must be a {'whole ' * whole}number, not {value!r}")
+    check_range(name, value, low, high)
+    return int(value) if whole else float(value)

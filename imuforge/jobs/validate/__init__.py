@@ -1,0 +1,1 @@
+"""`imuforge validate` and `imuforge survey`."""

@@ -1,0 +1,1 @@
+"""Shipped networks: their one file format, and the one NumPy runner."""

@@ -1,0 +1,1 @@
+"""Operations on sampled signals that every stage shares."""

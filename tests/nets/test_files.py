@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from imuforge import InputError
+from imuforge.nets import files as model_file
+from imuforge.nets.files import load_model, save_model
+
+
+def test_a_model_reads_back_as_written(tmp_path):
+    arrays = {"matrix": np.arange(6.0).reshape(2, 3).T, "scalar": np.array(2.0)}
+    save_model(tmp_path / "a é.safetensors", "speed", arrays, {"width": 0.5})
+    found, settings = load_model(tmp_path / "a é.safetensors", "speed")
+    np.testing.assert_equal(found, arrays)
+    assert settings == {"width": 0.5}
+
+
+def test_other_files_are_refused(tmp_path, monkeypatch):
+    (tmp_path / "text").write_text("not a model")
+    save_model(tmp_path / "other", "pdr3d", {}, {})
+    save_model(tmp_path / "nan", "speed", {"k": np.array(np.nan)}, {})
+    with monkeypatch.context() as patch:
+        patch.setattr(model_file, "VERSION", 99)
+        save_model(tmp_path / "newer", "speed", {}, {})
+    causes = {"text": "not a model", "other": "a pdr3d model", "nan": "NaN", "newer": "upgrade", "none": "cannot read"}
+    for name, cause in causes.items():
+        with pytest.raises(InputError, match=cause):
+            load_model(tmp_path / name, "speed")

@@ -59,3 +59,26 @@ def continuous(quat_wxyz: Floats) -> Floats:
     flipped = np.einsum("...i,...i->...", quat_wxyz[1:], quat_wxyz[:-1]) < 0
     signs = np.concatenate([np.ones((1, *flipped.shape[1:])), 1 - 2 * (np.cumsum(flipped, axis=0) % 2)])
     return np.asarray(quat_wxyz * signs[..., None])
+
+
+def from_yaw_roll_raise(yaw_rad: Floats, roll_rad: Floats, raised_rad: Floats) -> Floats:
+    """A bone raised forward (about -y), then rolled about x, then turned about z."""
+    halves = np.stack([yaw_rad, roll_rad, -raised_rad]) / 2
+    (cz, cx, cy), (sz, sx, sy) = np.cos(halves), np.sin(halves)
+    w, x, y, z = cx * cy, sx * cy, cx * sy, sx * sy
+    return np.stack([cz * w - sz * z, cz * x - sz * y, cz * y + sz * x, cz * z + sz * w], axis=-1)
+
+
+def from_matrices(matrices: Floats) -> Floats:
+    """From (..., 3, 3). The largest of a quaternion's four parts comes out positive."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.moveaxis(matrices, (-2, -1), (0, 1))
+    rows = (
+        (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
+        (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
+        (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
+        (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
+    )
+    # Each row is the quaternion times one of its own parts; the longest loses least to rounding.
+    multiples = np.moveaxis(np.array(rows), (0, 1), (-2, -1))
+    quat = np.take_along_axis(multiples, norms(multiples).argmax(axis=-1)[..., None, None], axis=-2)[..., 0, :]
+    return np.asarray(quat / norms(quat)[..., None])

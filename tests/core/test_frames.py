@@ -31,3 +31,18 @@ def test_interpolation_takes_the_short_way_whatever_the_signs():
 
 def test_only_long_gaps_split_a_clock():
     assert gap_free_spans(np.array([0, 0.1, 0.5, 2.0, 2.1])) == [slice(0, 3), slice(3, 5)]
+
+
+def test_matrices_give_their_quaternions_back_even_for_half_turns():
+    turns = Rotation.concatenate([FIRST, Rotation.from_rotvec(np.pi * np.eye(3))])
+    np.testing.assert_allclose(
+        frames.to_matrices(frames.from_matrices(turns.as_matrix())), turns.as_matrix(), atol=1e-12
+    )
+    np.testing.assert_array_equal(frames.from_matrices(np.eye(3)), frames.IDENTITY_WXYZ)
+
+
+def test_yaw_roll_and_raise_are_euler_angles_with_the_last_about_minus_y():
+    yaw, roll, pitch = FIRST.as_euler("ZXY").T
+    np.testing.assert_allclose(
+        frames.to_matrices(frames.from_yaw_roll_raise(yaw, roll, -pitch)), FIRST.as_matrix(), atol=1e-12
+    )

@@ -17,7 +17,8 @@ from importlib.machinery import PathFinder
 class NoExtras(PathFinder):
     @classmethod
     def find_spec(cls, name, *where):
-        if name not in ("torch", "open3d", "dask", "distributed", "imageio_ffmpeg"):
+        extras = "torch open3d dask distributed imageio_ffmpeg c3d h5py pyulog rosbags allantools"
+        if name not in extras.split():
             return super().find_spec(name, *where)
 
 sys.meta_path[sys.meta_path.index(PathFinder)] = NoExtras

@@ -7,13 +7,14 @@ import numpy as np
 
 from benchmarks.harness import real_data
 from imuforge import formats
-from imuforge.train.gait import ACTIVITIES, real_pieces, synthetic_pieces
+from imuforge.body.activities import GAITS
+from imuforge.train.gait import real_pieces, synthetic_pieces
 from imuforge.train.strides import PIECE, RATE_HZ, Strides
 
 bouts = formats.read_bouts(real_data() / "motionsense")
 figure, axes = plt.subplots(4, 4, figsize=(13, 8), layout="constrained")
 time_s, hz = np.arange(PIECE) / RATE_HZ, np.fft.rfftfreq(PIECE, 1 / RATE_HZ)
-for row, activity in zip(axes, ACTIVITIES, strict=True):
+for row, activity in zip(axes, GAITS, strict=True):
     real = real_pieces([bout.recording for bout in bouts if bout.activity == activity])
     synthetic = synthetic_pieces(activity, [(person,) for person in range(150)], None)
     for trace, name, pieces, color in ((row[0], "MotionSense", real, "k"), (row[1], "synthetic", synthetic, "C3")):

@@ -1,8 +1,10 @@
 """The one table of what people do. Every command, column and colour takes its names from here."""
 
+import pkgutil
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from imuforge.core.errors import InputError
 
@@ -29,6 +31,9 @@ class Activity:
     @property
     def travels(self) -> bool:
         return self.speeds_mps[1] > 0
+
+    def load_motion(self) -> Any:
+        return pkgutil.resolve_name(self.motion)
 
 
 _GAITS = "imuforge.sim.gait.gaits"
@@ -77,6 +82,10 @@ def activity_named(label: str, among: Iterable[str] | None = None) -> Activity:
     if name not in known or re.search(r"\d", label):
         raise InputError(f"unknown activity {label!r}; choose from: {', '.join(known)}")
     return ACTIVITIES[name]
+
+
+def simulated() -> list[str]:
+    return [name for name, row in ACTIVITIES.items() if row.motion]
 
 
 def coarse_name(name: str) -> str:

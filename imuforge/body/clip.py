@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.core.arrays import Floats, Ints
+from imuforge.core.arrays import Floats, Strings
 from imuforge.core.frames import IDENTITY_WXYZ, compose, rotate
 from imuforge.core.notes import Note
 
@@ -43,10 +43,13 @@ class Limb:
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    """The footfalls of a gait. Even ones are the left foot's. `vigour` is 0 at rest and about 1 at a usual pace."""
+    """The footfalls of a gait. Even ones are the left foot's. `vigour` is 0 at rest and about 1 at a usual pace.
+
+    `styles` names the activity whose traits each step has.
+    """
 
     time_s: Floats
-    gaits: Ints
+    styles: Strings
     vigour: Floats
     phase: Callable[[Floats], Floats]
     """From time to the count of footfalls, as a smooth function."""

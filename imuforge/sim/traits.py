@@ -1,53 +1,82 @@
 """What differs from person to person, and how a person is drawn."""
 
 import functools
-from collections.abc import Mapping
+import zipfile
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
+from imuforge.body.activities import GAITS, WALK
 from imuforge.core.arrays import Floats, Ints
-from imuforge.core.errors import InputError, check_range
-from imuforge.core.files import MODELS_DIR, PathLike, load_npz, save_npz
-from imuforge.core.seeds import Seed
+from imuforge.core.errors import InputError
+from imuforge.core.files import MODELS_DIR, PathLike, load_npz
+from imuforge.core.seeds import NamedStreams, Seed
+from imuforge.nets.files import load_model, save_model
 
-GAITS = ("walk", "run", "stairs_up", "stairs_down")
-WALK, RUN, UP, DOWN = range(len(GAITS))
-FILE_VERSION = 1
-SHIPPED = MODELS_DIR / "gait.npz"
+KIND = "gait"
+SHIPPED = MODELS_DIR / "gait.safetensors"
 
-_SHARED_BY_GAITS = 0.75
+_SHARED_BY_ACTIVITIES = 0.75
 _MOST_SPREADS = 2.3
 
 
 @dataclass(frozen=True)
 class Trait:
-    """A usual value for each of `GAITS`, or one for all, and one standard deviation between people.
+    """A usual value, or one for each activity by name, and one standard deviation between people.
 
-    The spread of a `ratio` is that of its logarithm. `jitter` is the spread from step to step, in such deviations.
+    An activity that is not named takes walking's value. The spread of a `ratio` is that of its logarithm. `jitter` is
+    the spread from step to step, in such deviations.
     """
 
-    usual: float | tuple[float, float, float, float]
+    usual: float | Mapping[str, float]
     spread: float
     ratio: bool = False
     jitter: float = 0.25
 
+    @property
+    def by_activity(self) -> bool:
+        return isinstance(self.usual, dict)
+
+    def usual_in(self, activity: str) -> float:
+        return self.usual if isinstance(self.usual, int | float) else self.usual.get(activity, self.usual[WALK])
+
+
+def keyed(walk: float, **others: float) -> dict[str, float]:
+    """Usual values by activity. A person differs from them a little otherwise in each."""
+    return {WALK: walk, **others}
+
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Corrections to traits, by name, each (2, gaits): a shift in spreads, and the logarithm of a change in spread."""
+    """`corrections[activity][trait]` is a shift in spreads, and the logarithm of a change in spread."""
 
-    corrections: Mapping[str, Floats] = field(default_factory=dict)
+    corrections: Mapping[str, Mapping[str, Sequence[float]]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: PathLike) -> "Population":
-        arrays = load_npz(path)
-        if int(arrays.pop("version", 0)) != FILE_VERSION or any(a.shape != (2, len(GAITS)) for a in arrays.values()):
-            raise InputError(f"{path}: not a gait file of version {FILE_VERSION}; make one with imuforge train gait")
-        return cls(arrays)
+        if zipfile.is_zipfile(path):
+            return cls._from_version_1(path)
+        arrays, settings = load_model(path, KIND)
+        names = settings.get("traits")
+        if not isinstance(names, dict) or any(a.shape != (len(names.get(key, "")), 2) for key, a in arrays.items()):
+            raise InputError(f"{path}: its traits and their values do not match; make one with imuforge train gait")
+        return cls({key: dict(zip(names[key], arrays[key].tolist(), strict=True)) for key in sorted(arrays)})
 
     def write(self, path: PathLike) -> None:
-        save_npz(path, {**self.corrections, "version": np.array(FILE_VERSION)})
+        fitted = {activity: traits for activity, traits in self.corrections.items() if traits}
+        arrays = {activity: np.array(list(traits.values()), float) for activity, traits in fitted.items()}
+        save_model(path, KIND, arrays, {"traits": {activity: list(traits) for activity, traits in fitted.items()}})
+
+    @classmethod
+    def _from_version_1(cls, path: PathLike) -> "Population":
+        """An `.npz` with an array for each trait, whose four columns are `GAITS`."""
+        arrays = load_npz(path)
+        version = arrays.pop("version", np.array(0))
+        if version.tolist() != 1 or any(a.shape != (2, len(GAITS)) or a.dtype.kind != "f" for a in arrays.values()):
+            raise InputError(f"{path}: not a gait file of version 1; make one with imuforge train gait")
+        return cls({gait: {name: a[:, k].tolist() for name, a in arrays.items()} for k, gait in enumerate(GAITS)})
 
 
 @functools.cache
@@ -55,37 +84,59 @@ def shipped_population() -> Population:
     return Population.read(SHIPPED)
 
 
-def seed_of_take(seed: Seed, take: int) -> list[int]:
-    """A person's seed decides who they are, and this one what happens on one occasion."""
-    check_range("the take", take, 0, 1e9)
-    return [*np.ravel(seed).tolist(), take]
+class Manner(Protocol):
+    """A way of moving: the traits of the activity `style`, but with the usual values in `usual`."""
+
+    @property
+    def style(self) -> str: ...
+    @property
+    def usual(self) -> Mapping[str, float]: ...
 
 
 class Draw:
-    """One person's values of a table of traits. Those with one usual value are the same in every gait."""
+    """One person's values of a table of traits. Each trait has random streams of its own, one for each activity."""
 
-    def __init__(self, traits: Mapping[str, Trait], population: Population, rng: np.random.Generator) -> None:
-        self._traits = traits
-        shared, own = rng.standard_normal((len(traits), 1)), rng.standard_normal((len(traits), len(GAITS)))
-        by_gait = np.array([[isinstance(trait.usual, tuple)] for trait in traits.values()])
-        scores = np.where(by_gait, _SHARED_BY_GAITS * shared + np.sqrt(1 - _SHARED_BY_GAITS**2) * own, shared)
-        none = np.zeros((2, len(GAITS)))
-        shift, widening = np.stack([population.corrections.get(name, none) for name in traits], axis=1)
-        self._scores = shift + np.exp(widening) * scores.clip(-_MOST_SPREADS, _MOST_SPREADS)
+    def __init__(self, traits: Mapping[str, Trait], population: Population, seed: Seed, purpose: str) -> None:
+        self._traits, self._population, self._purpose = traits, population, purpose
+        self._streams = NamedStreams(seed, purpose)
+        self._shared = [float(self._streams.normal(name, 1)[0]) for name in traits]
+        self._known: dict[str, Floats] = {}
 
-    def by_gait(self) -> dict[str, Floats]:
-        return self._values(self._scores, np.arange(len(GAITS)))
+    def of(self, style: str, usual: Mapping[str, float] | None = None) -> dict[str, float]:
+        """The person's values in an activity. `usual` stands in for some of the table's usual values."""
+        values = self._values(self._usual(style, usual or {})[:, None], self._scores(style)[:, None])
+        return dict(zip(self._traits, values[:, 0].tolist(), strict=True))
 
-    def by_step(self, gaits: Ints, rng: np.random.Generator, variability: Floats | float = 1.0) -> dict[str, Floats]:
-        """A value for each step, with some left-right asymmetry and some change from stride to stride."""
+    def by_step(
+        self, manners: Sequence[Manner], which: Ints, seed: Seed, variability: Floats | float = 1.0
+    ) -> dict[str, Floats]:
+        """A value for each step, whose manner `which` picks, with a slight limp and some change between strides."""
+        streams = NamedStreams(seed, f"{self._purpose} by step")
+        noise = np.array([streams.normal(name, len(which) + 1) for name in self._traits])
+        limp = 0.5 * noise[:, :1] * (-1.0) ** np.arange(len(which))
         jitter = np.array([[trait.jitter] for trait in self._traits.values()])
-        limp = 0.5 * rng.standard_normal(jitter.shape) * (-1.0) ** np.arange(len(gaits))
-        noise = rng.standard_normal((len(gaits), len(jitter))).T.clip(-_MOST_SPREADS, _MOST_SPREADS)
-        return self._values(self._scores[:, gaits] + jitter * (variability * noise + limp), gaits)
+        wander = jitter * (variability * noise[:, 1:].clip(-_MOST_SPREADS, _MOST_SPREADS) + limp)
+        usual = np.column_stack([self._usual(manner.style, manner.usual) for manner in manners])
+        scores = np.column_stack([self._scores(manner.style) for manner in manners])
+        return dict(zip(self._traits, self._values(usual[:, which], scores[:, which] + wander), strict=True))
 
-    def _values(self, scores: Floats, gaits: Ints) -> dict[str, Floats]:
-        values = {}
-        for (name, trait), score in zip(self._traits.items(), scores, strict=True):
-            usual = np.array(trait.usual)[gaits] if isinstance(trait.usual, tuple) else trait.usual
-            values[name] = usual * np.exp(trait.spread * score) if trait.ratio else usual + trait.spread * score
-        return values
+    def _usual(self, style: str, usual: Mapping[str, float]) -> Floats:
+        return np.array([usual.get(name, trait.usual_in(style)) for name, trait in self._traits.items()])
+
+    def _scores(self, style: str) -> Floats:
+        """How many spreads the person is from the usual values."""
+        if style not in self._known:
+            corrections, apart = self._population.corrections.get(style, {}), (1 - _SHARED_BY_ACTIVITIES**2) ** 0.5
+            scores = [
+                _SHARED_BY_ACTIVITIES * shared + apart * self._streams.normal(f"{name} in {style}", 1)[0]
+                if trait.by_activity
+                else shared
+                for (name, trait), shared in zip(self._traits.items(), self._shared, strict=True)
+            ]
+            shift, widening = np.array([corrections.get(name, (0, 0)) for name in self._traits]).T
+            self._known[style] = shift + np.exp(widening) * np.clip(scores, -_MOST_SPREADS, _MOST_SPREADS)
+        return self._known[style]
+
+    def _values(self, usual: Floats, scores: Floats) -> Floats:
+        spread, ratio = np.array([[(trait.spread, trait.ratio)] for trait in self._traits.values()]).transpose(2, 0, 1)
+        return np.where(ratio > 0, usual * np.exp(ratio * spread * scores), usual + spread * scores)

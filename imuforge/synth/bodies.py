@@ -15,13 +15,13 @@ from imuforge.core.frames import continuous
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
-from imuforge.core.seeds import Seed, generators
+from imuforge.core.seeds import Seed, generators, seed_of_take
 from imuforge.core.trajectory import Trajectory
 from imuforge.sim.bodies.replay import IMU_SENSORS, IMU_WIDTH, JointMotion, replay
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.posture import HOLDS
 from imuforge.sim.gait.route import Bout
-from imuforge.sim.traits import Population, seed_of_take, shipped_population
+from imuforge.sim.traits import Population, shipped_population
 from imuforge.synth.error_model import add_errors
 from imuforge.synth.ideal import magnetic_field_ut, pressure_hpa, sample_times_s
 from imuforge.synth.presets import SensorLike, sensor_model

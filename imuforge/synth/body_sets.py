@@ -7,27 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from imuforge.body.activities import ACTIVITIES
 from imuforge.body.humanoid import SIDES
 from imuforge.body.placements import Placement, placements_of
 from imuforge.core.errors import InputError
-from imuforge.core.seeds import generators
+from imuforge.core.seeds import generators, name_number
 from imuforge.core.windows import Windows
+from imuforge.signal.windows import cut
 from imuforge.sim.gait.people import gait_clip
-from imuforge.sim.gait.route import ACTIVITIES, SPEED_RANGES_MPS, Bout
+from imuforge.sim.gait.route import Bout
 from imuforge.sim.traits import Population
 from imuforge.synth.bodies import from_clip, grip
 from imuforge.synth.sensor import Clock, SensorModel
 
 _LONGEST_TAKE_S = 300.0
-_SHARE_OF_TIME = {
-    "stand": 0.06,
-    "sit": 0.02,
-    "walk": 0.6,
-    "jog": 0.2,
-    "run": 0.12,
-    "stairs_up": 0.06,
-    "stairs_down": 0.06,
-}
+_SHARE_OF_TIME, _OTHER_SHARE = {"sit": 0.02, "walk": 0.6, "jog": 0.2, "run": 0.12}, 0.06
 
 
 @dataclass(frozen=True)
@@ -47,7 +41,7 @@ class Study:
     def har_windows(self, subject: int, activities: Sequence[str]) -> Windows:
         """`count` windows of each activity, at the subject's own pace."""
         parts = [
-            self._cut(subject, [Bout(activity, duration_s)], count, len(ACTIVITIES) * take + ACTIVITIES.index(activity))
+            self._cut(subject, [Bout(activity, duration_s)], count, name_number(f"{activity} {take}") % 10**9)
             for activity in activities
             for take, count, duration_s in self._takes()
         ]
@@ -57,7 +51,7 @@ class Study:
         """`count` windows of a route whose activity and speed change every few seconds."""
         (rng,) = generators((self.seed, subject), 1, purpose=13)
         ranges_mps = speed_ranges_mps(activities, speeds_mps)
-        shares = np.array([_SHARE_OF_TIME[activity] for activity in ranges_mps])
+        shares = np.array([_SHARE_OF_TIME.get(activity, _OTHER_SHARE) for activity in ranges_mps])
         parts = []
         for take, count, duration_s in self._takes():
             route: list[Bout] = []
@@ -85,7 +79,7 @@ class Study:
         # Windows have no time column, so a lost sample would only shift the later ones off their labels.
         sensor = replace(self.sensor, clock=Clock())
         made = from_clip(clip, worn, rate_hz=self.rate_hz, sensor=sensor, realism=self.realism, **who)
-        rows = self.hop * np.arange(count)[:, None] + np.arange(self.window)
+        rows = cut(np.arange(len(made.labels["time_s"])), self.window, self.hop)[:count]
         truth: dict[str, NDArray[Any]] = {
             "speed_mps": made.labels["speed_mps"][rows].mean(axis=1).astype(np.float32),
             "height_m": np.full(count, clip.height_m, np.float32),
@@ -112,7 +106,7 @@ def speed_ranges_mps(activities: Sequence[str], speeds_mps: Sequence[float]) -> 
     """Each activity's speeds within the range asked for. Standing and sitting are kept, at 0."""
     ranges_mps = {}
     for activity in activities:
-        low, high = SPEED_RANGES_MPS[activity]
+        low, high = ACTIVITIES[activity].speeds_mps
         ranges_mps[activity] = (max(low, speeds_mps[0]), min(high, speeds_mps[1])) if high else (0.0, 0.0)
     ranges_mps = {activity: (low, high) for activity, (low, high) in ranges_mps.items() if low <= high}
     if not any(high for _, high in ranges_mps.values()):

@@ -1,12 +1,13 @@
 """How loosely each placement carries a sensor, as traits that differ from person to person.
 
-Axes are the limb's: x forward, y outward, z up. Four values are for walking, running, going upstairs and going down.
+Axes are the limb's: x forward, y outward, z up.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from imuforge.sim.traits import Trait
+from imuforge.body.placements import PLACEMENTS
+from imuforge.sim.traits import Trait, keyed
 
 RIPPLE_HARMONICS = 8
 COMMON_RIPPLE = {
@@ -32,6 +33,10 @@ class Mounting:
     """How long one knock of the rattle lasts. A hand is softer than a pocket full of keys."""
 
 
+def _scaled(size: float, walk: float, **others: float) -> dict[str, float]:
+    return {activity: size * value for activity, value in keyed(walk, **others).items()}
+
+
 def _traits(
     name: str,
     *,
@@ -43,41 +48,39 @@ def _traits(
     ripple: float,
     twist: float = 1.0,
 ) -> dict[str, Trait]:
-    def scaled(size: float, *usual: float) -> tuple[float, float, float, float]:
-        walk, run, up, down = (size * value for value in usual)
-        return walk, run, up, down
-
     table = {
         # Flesh and cloth are a damped spring along each axis, and about each.
-        "across_hz": Trait(scaled(tissue_hz, 1, 1, 1, 1), 0.2, ratio=True),
-        "along_hz": Trait(scaled(tissue_hz, 1.2, 1.2, 1.2, 1.2), 0.2, ratio=True),
-        "rocking_hz": Trait(scaled(tissue_hz, 0.8, 0.8, 0.8, 0.8), 0.2, ratio=True),
-        "damping": Trait(scaled(damping, 1, 1, 1, 1), 0.2, ratio=True),
+        "across_hz": Trait(_scaled(tissue_hz, 1), 0.2, ratio=True),
+        "along_hz": Trait(_scaled(tissue_hz, 1.2), 0.2, ratio=True),
+        "rocking_hz": Trait(_scaled(tissue_hz, 0.8), 0.2, ratio=True),
+        "damping": Trait(_scaled(damping, 1), 0.2, ratio=True),
         # Soft soles and tight clothes calm all that follows.
         "roughness": Trait(1.0, 0.33, ratio=True),
         # A heel strike is a sudden change of velocity, in m/s; the far foot's is felt less.
-        "shock": Trait(scaled(shock, 1, 1.8, 0.3, 1.1), 0.35, ratio=True, jitter=0.6),
-        "far_shock": Trait(scaled(far_shock, 1, 1.8, 0.3, 1.1), 0.35, ratio=True, jitter=0.6),
-        "shock_forward": Trait((0.0, 0.0, 0.0, 0.0), 0.5),
-        "shock_outward": Trait((0.0, 0.0, 0.0, 0.0), 0.3),
-        "shock_pitch": Trait((0.0, 0.0, 0.0, 0.0), 0.01 * rocking),  # rad/s for each m/s² of the pulse
-        "shock_twist": Trait((0.0, 0.0, 0.0, 0.0), 0.015 * twist * rocking),
-        "shock_delay_s": Trait((0.05, 0.05, 0.05, 0.07), 0.015),
-        "shock_s": Trait((0.02, 0.02, 0.025, 0.022), 0.15, ratio=True),
+        "shock": Trait(_scaled(shock, 1, jog=1.8, stairs_up=0.3, stairs_down=1.1), 0.35, ratio=True, jitter=0.6),
+        "far_shock": Trait(
+            _scaled(far_shock, 1, jog=1.8, stairs_up=0.3, stairs_down=1.1), 0.35, ratio=True, jitter=0.6
+        ),
+        "shock_forward": Trait(keyed(0.0), 0.5),
+        "shock_outward": Trait(keyed(0.0), 0.3),
+        "shock_pitch": Trait(keyed(0.0), 0.01 * rocking),  # rad/s for each m/s² of the pulse
+        "shock_twist": Trait(keyed(0.0), 0.015 * twist * rocking),
+        "shock_delay_s": Trait(keyed(0.05, stairs_down=0.07), 0.015),
+        "shock_s": Trait(keyed(0.02, stairs_up=0.025, stairs_down=0.022), 0.15, ratio=True),
         # Radians of rocking for each metre that the spring gives, about the limb and across it.
-        "twisting": Trait(scaled(twist * rocking, 2, 2, 2, 2), 0.35, ratio=True),
-        "tipping": Trait(scaled(rocking, 1, 1, 1, 1), 0.35, ratio=True),
+        "twisting": Trait(_scaled(twist * rocking, 2), 0.35, ratio=True),
+        "tipping": Trait(_scaled(rocking, 1), 0.35, ratio=True),
         # Muscles and cloth push the sensor the same way in each stride, in m/s² and rad/s.
-        "ripple_forward": Trait(scaled(ripple, 0.5, 1.0, 0.3, 0.4), 0.3, ratio=True),
-        "ripple_outward": Trait(scaled(ripple, 0.7, 1.5, 0.4, 0.5), 0.3, ratio=True),
-        "ripple_along": Trait(scaled(ripple, 0.4, 0.8, 0.25, 0.3), 0.3, ratio=True),
-        "ripple_twist": Trait(scaled(twist * ripple, 0.4, 0.5, 0.25, 0.3), 0.4, ratio=True),
-        "ripple_tip": Trait(scaled(ripple, 0.1, 0.15, 0.07, 0.08), 0.3, ratio=True),
-        "ripple_falloff": Trait((0.5, 0.5, 0.7, 0.5), 0.25),
+        "ripple_forward": Trait(_scaled(ripple, 0.5, jog=1.0, stairs_up=0.3, stairs_down=0.4), 0.3, ratio=True),
+        "ripple_outward": Trait(_scaled(ripple, 0.7, jog=1.5, stairs_up=0.4, stairs_down=0.5), 0.3, ratio=True),
+        "ripple_along": Trait(_scaled(ripple, 0.4, jog=0.8, stairs_up=0.25, stairs_down=0.3), 0.3, ratio=True),
+        "ripple_twist": Trait(_scaled(twist * ripple, 0.4, jog=0.5, stairs_up=0.25, stairs_down=0.3), 0.4, ratio=True),
+        "ripple_tip": Trait(_scaled(ripple, 0.1, jog=0.15, stairs_up=0.07, stairs_down=0.08), 0.3, ratio=True),
+        "ripple_falloff": Trait(keyed(0.5, stairs_up=0.7), 0.25),
         # The harder the limb is shaken, the more the sensor rattles: as a share of the shaking, and in rad/m.
-        "rattle": Trait(scaled(ripple, 0.35, 0.35, 0.35, 0.35), 0.3, ratio=True, jitter=0.8),
-        "rattle_tip": Trait(scaled(ripple, 4, 4, 4, 4), 0.3, ratio=True),
-        "rattle_twist": Trait(scaled(twist * ripple, 8, 8, 8, 8), 0.3, ratio=True),
+        "rattle": Trait(_scaled(ripple, 0.35), 0.3, ratio=True, jitter=0.8),
+        "rattle_tip": Trait(_scaled(ripple, 4), 0.3, ratio=True),
+        "rattle_twist": Trait(_scaled(twist * ripple, 8), 0.3, ratio=True),
     }
     return {f"{name}.{trait}": value for trait, value in table.items()}
 
@@ -89,7 +92,7 @@ def _strapped(name: str, tissue_hz: float, shock: float, far_shock: float, rippl
 
 _POCKET = _traits("pocket", tissue_hz=10, damping=0.3, shock=0.35, far_shock=0.15, rocking=4, ripple=1)
 _POCKET |= {
-    f"pocket.{axis}_{order}_{part}": Trait((0.0, 0.0, 0.0, 0.0), spread)
+    f"pocket.{axis}_{order}_{part}": Trait(keyed(0.0), spread)
     for axis, (_, orders, spread) in COMMON_RIPPLE.items()
     for order in orders
     for part in ("cos", "sin")
@@ -109,3 +112,7 @@ MOUNTINGS = {
     "shank": _strapped("shank", 18, 0.35, 0.04, 0.3),
     "foot": _strapped("foot", 22, 0.45, 0.004, 0.01),
 }
+
+
+def mounting_of(kind: str) -> Mounting:
+    return MOUNTINGS[kind if kind in MOUNTINGS else PLACEMENTS[kind].moves_like]

@@ -3,14 +3,23 @@
 Six channels run through this file: along the limb's forward, outward and up axes, and then about them.
 """
 
+import functools
+from typing import TypeVar
+
 import numpy as np
 
+from imuforge.body.activities import JOG, WALK
 from imuforge.body.clip import Clip, Rhythm
+from imuforge.body.placements import Placement
 from imuforge.core.arrays import Floats
+from imuforge.core.seeds import NamedStreams, Seed
 from imuforge.sim.curves.spline import blocks
+from imuforge.sim.gait.gaits import Gait
 from imuforge.sim.gait.plan import Between
-from imuforge.sim.traits import GAITS, RUN, WALK, Draw, Population
+from imuforge.sim.traits import Draw, Population
 from imuforge.synth.mountings import COMMON_RIPPLE, RIPPLE_HARMONICS, Mounting
+
+T = TypeVar("T")
 
 _RESPONSE_S = 0.6
 _FADES_S = 0.06
@@ -20,26 +29,20 @@ _MOST_GIVE_M = 0.04
 
 
 class Tissue:
-    """What lies between one person's bone and one sensor. `rng` makes the person, and `take_rng` the occasion."""
+    """What lies between one person's bone and one sensor. `seed` makes the person, and `take_seed` the occasion."""
 
     def __init__(
-        self,
-        mounting: Mounting,
-        population: Population,
-        clip: Clip,
-        side: str,
-        rng: np.random.Generator,
-        take_rng: np.random.Generator,
+        self, mounting: Mounting, population: Population, clip: Clip, placement: Placement, seed: Seed, take_seed: Seed
     ) -> None:
-        self._step_s, self._grid_s, self._rhythm, self._rng = clip.step_s, clip.grid_s, clip.rhythm, take_rng
-        self._side, self._rattle_s = int(side == "right"), mounting.rattle_s
-        self._draw = Draw(mounting.traits, population, rng)
-        self._usual = _unprefixed(self._draw.by_gait())
-        self._roughness = float(self._usual["roughness"][0])
-        self._coupling = rng.standard_normal((3, 3)) / np.sqrt(3)
-        self._detuning = np.exp(0.12 * rng.standard_normal(6))
-        shared, *own = rng.standard_normal((len(GAITS) + 1, RIPPLE_HARMONICS, 6, 2)) @ np.array([1, 1j])
-        self._ripples = 0.6 * shared + 0.8 * np.array(own)
+        self._step_s, self._grid_s, self._rhythm, self._take_seed = clip.step_s, clip.grid_s, clip.rhythm, take_seed
+        self._side, self._rattle_s = int(placement.side == "right"), mounting.rattle_s
+        worn = f"{placement.side} {placement.kind}"
+        self._draw = draw = Draw(mounting.traits, population, seed, worn)
+        self._usual = functools.cache(lambda style: _unprefixed(draw.of(style)))
+        self._own, self._now = NamedStreams(seed, f"{worn} tissue"), NamedStreams(take_seed, f"{worn} tissue now")
+        self._roughness = self._usual(WALK)["roughness"]
+        self._coupling = self._own.normal("coupling", (3, 3)) / np.sqrt(3)
+        self._detuning = np.exp(0.12 * self._own.normal("detuning", 6))
 
     def motion(self, force_mps2: Floats, shaking_mps2: Floats) -> tuple[Floats, Floats]:
         """How far the sensor is from its resting place, and how far it is turned (a rotation vector)."""
@@ -52,20 +55,25 @@ class Tissue:
         return motion[:, :3], motion[:, 3:]
 
     def _striding(self, rhythm: Rhythm, force_mps2: Floats, shaking_mps2: Floats) -> Floats:
-        stepwise = _unprefixed(self._draw.by_step(rhythm.gaits, self._rng))
+        styles, which = np.unique(rhythm.styles, return_inverse=True)
+        stepwise = _unprefixed(self._draw.by_step([Gait(style) for style in styles], which, self._take_seed))
+
+        def usual(name: str) -> Floats:
+            return np.array([self._usual(style)[name] for style in styles])[which]
+
         phase = np.concatenate([rhythm.phase(self._grid_s[rows]) for rows in blocks(len(self._grid_s))])
         between, shocks_mps2 = Between(phase, len(rhythm.time_s)), self._shocks_mps2(rhythm, phase, stepwise)
-        uneven = between.value(stepwise["rattle"] / self._usual["rattle"][rhythm.gaits])
+        uneven = between.value(stepwise["rattle"] / usual("rattle"))
         rattle = self._rattle(uneven * (shaking_mps2 + shocks_mps2[:, 2]))
         motion = np.zeros((len(phase), 6))
         jolt_mps = _filtered(shocks_mps2[:, 2], self._step_s * self._fading())
         for channel, name in ((4, "shock_pitch"), (5, "shock_twist")):
-            motion[:, channel] = jolt_mps * between.value(self._usual[name][rhythm.gaits])
+            motion[:, channel] = jolt_mps * between.value(usual(name))
         force_mps2 = np.add(force_mps2, shocks_mps2, out=shocks_mps2)
-        for gait in np.unique(rhythm.gaits):
-            own = (rhythm.gaits == gait).astype(float)
-            motion += between.value(own)[:, None] * self._sprung(force_mps2, rattle, gait)
-            motion += between.value(own * rhythm.vigour)[:, None] * self._ripple(phase, gait)
+        for style in styles:
+            own = (rhythm.styles == style).astype(float)
+            motion += between.value(own)[:, None] * self._sprung(force_mps2, rattle, style)
+            motion += between.value(own * rhythm.vigour)[:, None] * self._ripple(phase, style)
         return motion
 
     def _shocks_mps2(self, rhythm: Rhythm, phase: Floats, traits: dict[str, Floats]) -> Floats:
@@ -86,19 +94,19 @@ class Tissue:
         strength = self._roughness * _filtered(shaking_mps2, fading / fading.sum()) + _TREMOR_MPS2
         reach = int(3 * self._rattle_s / self._step_s)
         knock = np.exp(-0.5 * (np.arange(-reach, reach + 1) * self._step_s / self._rattle_s) ** 2)
-        noise = self._rng.standard_normal((len(strength), 6)).T
+        noise = self._now.normal("rattle", (len(strength), 6)).T
         return np.array([strength * _filtered(channel, knock / np.linalg.norm(knock)) for channel in noise])
 
-    def _sprung(self, force_mps2: Floats, rattle: Floats, gait: int) -> Floats:
+    def _sprung(self, force_mps2: Floats, rattle: Floats, style: str) -> Floats:
         """The answer of a damped spring along each axis, and about each, to what shakes it."""
 
         def usual(*names: str) -> Floats:
-            return np.array([self._usual[name][gait] for name in names])
+            return np.array([self._usual(style)[name] for name in names])
 
         drive = np.hstack([-np.eye(3), self._coupling * usual("tipping", "tipping", "twisting")]).T @ force_mps2.T
         looseness = usual(*["rattle"] * 3, "rattle_tip", "rattle_tip", "rattle_twist")
         natural_hz = self._detuning * usual("across_hz", "across_hz", "along_hz", *["rocking_hz"] * 3)
-        damping, lag_s = min(self._usual["damping"][gait], 0.95), np.arange(0, _RESPONSE_S, self._step_s)
+        damping, lag_s = min(self._usual(style)["damping"], 0.95), np.arange(0, _RESPONSE_S, self._step_s)
         natural_radps = 2 * np.pi * np.minimum(natural_hz, 0.3 / self._step_s)[:, None]
         ringing_radps = natural_radps * np.sqrt(1 - damping**2)
         responses = np.exp(-damping * natural_radps * lag_s) * np.sin(ringing_radps * lag_s) / ringing_radps
@@ -107,17 +115,18 @@ class Tissue:
             drive[channel] = _filtered(drive[channel] + rattle[channel] * looseness[channel], response)
         return np.asarray(drive.T)
 
-    def _ripple(self, phase: Floats, gait: int) -> Floats:
+    def _ripple(self, phase: Floats, style: str) -> Floats:
         """A pattern of this person's own that repeats with each stride."""
-        usual = {name: values[gait] for name, values in self._usual.items()}
+        usual, shape = self._usual(style), (RIPPLE_HARMONICS, 6, 2)
+        pattern = 0.6 * self._own.normal("ripple", shape) + 0.8 * self._own.normal(f"ripple in {style}", shape)
         orders = np.arange(1, RIPPLE_HARMONICS + 1)[:, None]
         sizes = [usual[f"ripple_{name}"] for name in ("forward", "outward", "along", "tip", "tip", "twist")]
-        waves = self._ripples[gait] * sizes * orders ** -usual["ripple_falloff"]
+        waves = pattern @ np.array([1, 1j]) * sizes * orders ** -usual["ripple_falloff"]
         waves[:2, :3] *= [[0.1], [0.4]]  # a push this slow would move the sensor by centimetres
         for axis, (channel, common, _) in COMMON_RIPPLE.items():
             for order in common:
                 waves[order - 1, channel] += complex(*(usual.get(f"{axis}_{order}_{p}", 0) for p in ("cos", "sin")))
-        waves *= np.sqrt(self._roughness) / (2 * np.pi * (1.35 if gait == RUN else 0.9) * orders) ** np.repeat(
+        waves *= np.sqrt(self._roughness) / (2 * np.pi * (1.35 if style == JOG else 0.9) * orders) ** np.repeat(
             [2, 1], 3
         )
         turning = np.exp(1j * np.pi * (phase - self._side))
@@ -130,5 +139,5 @@ def _filtered(values: Floats, response: Floats) -> Floats:
     return np.convolve(np.concatenate([np.full(len(response) - 1, values[0]), values]), response, "valid")
 
 
-def _unprefixed(values: dict[str, Floats]) -> dict[str, Floats]:
+def _unprefixed(values: dict[str, T]) -> dict[str, T]:
     return {name.partition(".")[2]: value for name, value in values.items()}

@@ -8,14 +8,14 @@ import numpy as np
 
 from imuforge.body.clip import SENSOR_SUFFIX, Bone, Clip, Poses, pose_rows, world_poses
 from imuforge.body.humanoid import SIDES
-from imuforge.body.placements import PLACEMENTS, Placement
+from imuforge.body.placements import Placement
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import IDENTITY_WXYZ, compose, from_rotvec, inverse, rotate
-from imuforge.core.seeds import Seed, generators
+from imuforge.core.seeds import Seed, generators, name_number, seed_of_take
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.sim.bodies.rig import Rig
-from imuforge.sim.traits import Population, seed_of_take
-from imuforge.synth.mountings import MOUNTINGS, Mounting
+from imuforge.sim.traits import Population
+from imuforge.synth.mountings import Mounting, mounting_of
 from imuforge.synth.tissue import Tissue
 
 _PHONE = {"type": "box", "size": (0.035, 0.072, 0.005), "rgba": (0.93, 0.45, 0.1, 1)}
@@ -47,10 +47,11 @@ class Wearer:
         limb = placement.limb_in(clip)
         geom = _PHONE if placement.kind in ("pocket", "hand") else _POD
         held = placement.kind == "hand" and placement.side == clip.held
-        mounting = MOUNTINGS["held" if held else placement.kind]
-        stream = 100 + 2 * list(PLACEMENTS).index(placement.kind) + (placement.side == "left")
+        mounting = mounting_of("held" if held else placement.kind)
+        stream = name_number(f"{placement.side} {placement.kind} seat")
         (person_rng,) = generators(self.seed, 1, purpose=stream)
-        (take_rng,) = generators(seed_of_take(self.seed, self.take), 1, purpose=100 + stream)
+        take_seed = seed_of_take(self.seed, self.take)
+        (take_rng,) = generators(take_seed, 1, purpose=stream + 1)
         loosely = min(self.realism, 1.0)
         offset_m = placement.offset_m(clip, loosely * np.array(mounting.shift_m) * _bounded(person_rng))
         bone = Bone(placement.name + SENSOR_SUFFIX, limb.bone, offset_m.tolist(), (geom,), slides=self.realism > 0)
@@ -60,7 +61,7 @@ class Wearer:
         seated_wxyz = _way_up(mounting, loosely, take_rng)
         mirror = np.array([1, SIDES.get(placement.side, 1), 1])
         force_mps2, acc_mps2 = _shaking_mps2(clip, poses, placement, offset_m)
-        tissue = Tissue(mounting, self.population, clip, placement.side, person_rng, take_rng)
+        tissue = Tissue(mounting, self.population, clip, placement, self.seed, take_seed)
         given_m, rocked_rad = tissue.motion(np.multiply(force_mps2, mirror, out=force_mps2), norms(acc_mps2))
         turn_wxyz = compose(from_rotvec(self.realism * rocked_rad * mirror * mirror[1]), seated_wxyz)
         moved_m = offset_m + rotate(np.array(limb.quat_wxyz), self.realism * given_m * mirror)

@@ -8,27 +8,26 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.signal.resampling import resample
+from imuforge.signal.windows import cut
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.style import PACE, STYLE
-from imuforge.sim.traits import GAITS, Population
+from imuforge.sim.traits import Population
 from imuforge.synth.bodies import from_clip
 from imuforge.synth.mountings import MOUNTINGS
 from imuforge.train.strides import PIECE, RATE_HZ, Strides
-
-ACTIVITIES = ("walk", "jog", "stairs_up", "stairs_down")
-"""The label that stands for each of `GAITS`."""
 
 # The recordings have no true speed, so what ties speed to the stride stays as it is; and a pocket cannot feel the arms.
 _UNSEEN = ("cadence", "duty", "lean", "shoulder_yaw", "arm_swing", "arm_phase", "elbow", "elbow_swing", "hand_cushion")
 FITTED = tuple(
     name
     for name, trait in {**PACE, **STYLE, **MOUNTINGS["pocket"].traits}.items()
-    if isinstance(trait.usual, tuple) and name not in _UNSEEN
+    if trait.by_activity and name not in _UNSEEN
 )
 _IN_POCKET = np.array(["." in name for name in FITTED])
 _PULL = np.where(_IN_POCKET, 0.12, np.where(np.array(FITTED) == "bounce", 3.0, 0.5))
@@ -51,13 +50,14 @@ def fit_gait(
     seed: int = 0,
     progress: Progress = no_progress,
 ) -> Population:
-    """`bouts` maps labels among `ACTIVITIES` to recordings. A gait with none keeps its values from `start`."""
-    pieces = {gait: real_pieces(bouts.get(activity, ())) for gait, activity in enumerate(ACTIVITIES)}
+    """`bouts` maps labels among `GAITS` to recordings. A gait with none keeps its values from `start`."""
+    pieces = {gait: real_pieces(bouts.get(activity, ())) for gait, activity in enumerate(GAITS)}
     pieces = {gait: real for gait, real in pieces.items() if len(real) >= 10}
     if not pieces:
-        raise InputError(f"too little to fit; give a minute or more of one of: {', '.join(ACTIVITIES)}")
+        raise InputError(f"too little to fit; give a minute or more of one of: {', '.join(GAITS)}")
     known = (start or Population()).corrections
-    values = np.stack([known.get(name, np.zeros((2, len(GAITS)))) for name in FITTED])
+    values = np.array([[known.get(gait, {}).get(name, (0.0, 0.0)) for name in FITTED] for gait in GAITS])
+    values = values.transpose(1, 2, 0)
     for number, (gait, real) in enumerate(pieces.items()):
         fit = _Fit(gait, Strides.of(real), values, people, seed)
         for done in range(rounds):
@@ -73,7 +73,7 @@ def real_pieces(recordings: Sequence[Recording]) -> Floats:
     for recording in recordings:
         even = recording if abs(recording.rate_hz - RATE_HZ) < 0.5 else resample(recording, RATE_HZ)
         signals = np.hstack([even.acc_mps2, even.gyr_radps])[margin:-margin]
-        pieces += [signals[None, start : start + PIECE] for start in range(0, len(signals) - PIECE, PIECE // 2)]
+        pieces.append(cut(signals[:-1], PIECE, PIECE // 2))
     joined = np.concatenate(pieces)
     return np.asarray(joined[(joined[..., 3:] ** 2).sum(axis=2).mean(axis=1) > _PAUSE_RADPS**2])
 
@@ -89,7 +89,7 @@ def synthetic_pieces(activity: str, people: Sequence[tuple[int, ...]], populatio
 
 
 def _population(values: Floats) -> Population:
-    return Population(dict(zip(FITTED, values.copy(), strict=True)))
+    return Population({gait: dict(zip(FITTED, values[..., k].tolist(), strict=True)) for k, gait in enumerate(GAITS)})
 
 
 class _Fit:
@@ -132,7 +132,7 @@ class _Fit:
         return [(self._seed, self._gait, person) for person in range(self._drawn - count, self._drawn)]
 
     def _strides(self, crowd: Sequence[tuple[int, ...]], values: Floats) -> Strides:
-        return Strides.of(synthetic_pieces(ACTIVITIES[self._gait], crowd, _population(values)))
+        return Strides.of(synthetic_pieces(GAITS[self._gait], crowd, _population(values)))
 
     def _scores(self, crowd: Sequence[tuple[int, ...]], values: Floats) -> Floats:
         """The statistics, in spreads from the mean of the real ones."""

@@ -20,8 +20,8 @@ def test_the_fit_finds_a_slow_crowd(monkeypatch):
     for name, value in (("_PULL", 0.4), ("_MOST_SHIFT", 2.5), ("_MOST_WIDENING", 0.45)):
         monkeypatch.setattr(gait, name, value)
     slow = [synth.from_gait("walk@0.95", duration_s=18, rate_hz=50, seed=seed).recording for seed in range(5)]
-    shift, _ = gait.fit_gait({"walk": slow}, rounds=1, people=12).corrections["speed_mps"]
-    assert shift[0] < -1 and not shift[1:].any()
+    fitted = gait.fit_gait({"walk": slow}, rounds=1, people=12).corrections
+    assert fitted["walk"]["speed_mps"][0] < -1 and fitted["jog"]["speed_mps"] == [0, 0]
 
 
 def test_too_little_data_is_refused():

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from imuforge.body.activities import GAITS, activity_named, simulated
 from imuforge.body.placements import placements_of
 from imuforge.core.arrays import set_fields
 from imuforge.core.errors import InputError, about, check_choice, check_range, choose
 from imuforge.core.files import PathLike
 from imuforge.core.windows import Windows
 from imuforge.sim.curves.shapes import KINDS
-from imuforge.sim.gait.route import ACTIVITIES
 from imuforge.sim.traits import Population
 from imuforge.synth.body_sets import Study, speed_ranges_mps
 from imuforge.synth.curve_set import curve_windows
@@ -27,8 +27,7 @@ SPLITS = ("train", "validation", "test")
 
 _ON_A_BODY = {"placements": ("pocket",), "realism": 1.0, "hop": None, "population": None}
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "har": {"duration_s": 20.0, "rate_hz": 50.0, "activities": ("walk", "jog", "stairs_up", "stairs_down")}
-    | _ON_A_BODY,
+    "har": {"duration_s": 20.0, "rate_hz": 50.0, "activities": GAITS} | _ON_A_BODY,
     "speed": {"duration_s": 60.0, "rate_hz": 100.0, "activities": ("stand", "walk", "jog", "run")}
     | {"speeds_mps": (0.4, 5.0)}
     | _ON_A_BODY,
@@ -85,6 +84,9 @@ class Recipe:
         for name in (*_LISTS, *_RANGES):
             if (value := getattr(self, name)) is not None:
                 set_fields(self, **{name: _listed(name, value) if name in _LISTS else _number(name, value)})
+        if self.activities:
+            names = [activity_named(name, simulated()).name for name in self.activities]
+            set_fields(self, activities=_listed("activities", names))
         set_fields(self, sensor=sensor_model(self.sensor))
         if self.population is not None and not isinstance(self.population, Population):
             set_fields(self, population=Population.read(self.population))
@@ -165,8 +167,6 @@ class Recipe:
         return math.floor((self.duration_s * self.rate_hz - self.window) / (self.hop or self.window) + 1e-9) + 1
 
     def _check(self) -> None:
-        for activity in self.activities or ():
-            check_choice(activity, ACTIVITIES, "activity")
         for kind in self.curves or ():
             check_choice(kind, KINDS, "kind of curve")
         if self.placements:

@@ -7,7 +7,6 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.sim.gait.plan import Between, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
-from imuforge.sim.traits import RUN
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +63,7 @@ def foot_at(plan: Plan, phase: Floats, side: int) -> Foot:
 def liked_knee_rad(plan: Plan, phase: Floats, side: int) -> Floats:
     """The knee's pattern, stretched so that the foot leaves the ground at the same point of it at any speed."""
     last, cycle = _stride(plan, phase, side)
-    usual_duty = np.where(plan.gaits == RUN, 0.38, 0.62)
+    usual_duty = np.where(plan.flies, 0.38, 0.62)
     warped = cycle + (usual_duty - plan["duty"])[last] * np.sin(np.pi * cycle) ** 2
     knots = plan.liked_knees_rad[side]
     return Between((last // 2 + warped) * KNEE_KNOTS, len(knots)).value(knots)

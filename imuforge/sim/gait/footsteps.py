@@ -1,23 +1,23 @@
 """From bouts to footsteps: when each foot lands, and where."""
 
 import cmath
+import functools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
+from imuforge.body.activities import ACTIVITIES, WALK, Activity
 from imuforge.core.errors import check_range
-from imuforge.sim.gait.route import SPEED_RANGES_MPS, Bout, Waypoints
-from imuforge.sim.traits import DOWN, RUN, UP, WALK
+from imuforge.sim.gait.gaits import gait_of
+from imuforge.sim.gait.route import Bout, Waypoints
+from imuforge.sim.traits import Draw
 
 LEAD_STEPS = 6
 """Steps before time 0 and after the end, so that a clip starts and ends in mid-stride."""
 
-_GAIT_OF = {"jog": RUN, "run": RUN, "stairs_up": UP, "stairs_down": DOWN}
-_RUN_OVER_JOG = 1.65
 _SPEED_CHANGE_MPS = 0.6  # in one step
 _SIDEWAYS_MPS2 = 2.5
 _SHARPEST_TURN_RAD = 0.7
@@ -47,21 +47,24 @@ class Stairs:
 
 
 class Footstep(NamedTuple):
-    """One foot lands `duration_s` after the other, at `place` (x + iy on the line of travel) and `height_m`."""
+    """One foot lands `duration_s` after the other, at `place` (x + iy on the line of travel) and `height_m`.
+
+    `activity` is its label, and `gait` the activity whose motion it has: a landing between stairs is walked.
+    """
 
     duration_s: float
     place: complex
     height_m: float
     heading_rad: float
     speed_mps: float
-    gait: int
+    gait: str
     seated: float
     activity: str
 
 
-def cadence_hz(gait: int, speed_mps: float, height_m: float) -> float:
+def cadence_hz(flies: bool, speed_mps: float, height_m: float) -> float:
     """Steps a second. Walkers keep the ratio of step length to cadence; runners mostly lengthen the step."""
-    if gait == RUN:
+    if flies:
         return (2.45 + 0.07 * speed_mps + 0.01 * speed_mps**2) * math.sqrt(1.72 / height_m)
     return math.sqrt(max(speed_mps, 0.45) / height_m) / 0.472
 
@@ -72,14 +75,15 @@ class Stepper:
     def __init__(
         self,
         height_m: float,
-        pace: Mapping[str, Floats],
+        pace: Draw,
         stairs: Stairs,
         path: Waypoints | None,
         turns_per_minute: float,
         rng: np.random.Generator,
     ) -> None:
         self._height_m, self._stairs, self._path, self._rng = height_m, stairs, path, rng
-        self._pace = {name: values.tolist() for name, values in pace.items()}
+        self._pace = functools.cache(lambda name: pace.of(gait_of(name).style, gait_of(name).usual))
+        self._gait = functools.cache(gait_of)
         self._turn_rate_hz = turns_per_minute / 60
         self._landing_steps, self._landing_turn_rad = int(rng.integers(2, 6)), float(rng.choice([-2, -1, 1, 2]) * 1.57)
         self._turn_left_rad = self._turn_step_rad = self._wander = 0.0
@@ -91,7 +95,9 @@ class Stepper:
         start, heading_rad = 0j, 0.0
         if self._path is not None:
             start, heading_rad = self._path.start, self._path.bearing_rad(self._path.start, 0.5)
-        steps = [Footstep(0.5, 0j, 0.0, heading_rad, self._target_mps(first), WALK, first.activity == "sit", "")]
+        steps = [
+            Footstep(0.5, 0j, 0.0, heading_rad, self._target_mps(first), WALK, self._gait(first.activity).seated, "")
+        ]
         for _ in range(LEAD_STEPS + 1):
             steps.append(self._next(steps[-1], first, steer=False))
         origin = steps[-1]
@@ -111,47 +117,53 @@ class Stepper:
     def _target_mps(self, bout: Bout) -> float:
         if bout.speed_mps is not None:
             return bout.speed_mps
-        gait = _GAIT_OF.get(bout.activity, WALK)
-        own_mps = self._pace["speed_mps"][gait] * (_RUN_OVER_JOG if bout.activity == "run" else 1)
-        size = self._stairs.tread_m / 0.29 if gait in (UP, DOWN) else math.sqrt(self._height_m / 1.72)
-        low, high = SPEED_RANGES_MPS[bout.activity]
+        activity, own_mps = ACTIVITIES[bout.activity], self._pace(bout.activity)["speed_mps"]
+        size = self._stairs.tread_m / 0.29 if activity.climb else math.sqrt(self._height_m / 1.72)
+        low, high = activity.speeds_mps
         return float(min(max(own_mps * size, low), high))
 
     def _next(self, last: Footstep, bout: Bout, steer: bool = True) -> Footstep:
         slow, quick, turning = self._rng.standard_normal(3).tolist()
-        wanted = _GAIT_OF.get(bout.activity, WALK)
-        unevenness = self._pace["unevenness"][wanted]
+        unevenness = self._pace(bout.activity)["unevenness"]
         self._wander = 0.9 * self._wander + 0.44 * slow
         target_mps = 0.0 if last.seated else self._target_mps(bout) * math.exp(1.5 * unevenness * self._wander)
         speed_mps = min(max(target_mps, last.speed_mps - _SPEED_CHANGE_MPS), last.speed_mps + _SPEED_CHANGE_MPS)
         if speed_mps < 0.1:
             return self._resting(last, bout)
-        if wanted in (UP, DOWN) and speed_mps == target_mps:
+        if ACTIVITIES[bout.activity].climb and speed_mps == target_mps:
             return self._on_stairs(last, bout, speed_mps * math.exp(unevenness * quick), steer)
         self._risers = 0
-        gait = RUN if speed_mps > (1.45 if wanted == RUN else max(2.2, target_mps)) else WALK
+        gait = self._level_gait(last, ACTIVITIES[bout.activity], speed_mps, target_mps)
         step_s = math.exp(unevenness * quick) / self._cadence_hz(gait, speed_mps)
         heading_rad = last.heading_rad + (self._turn_rad(last, bout, step_s, turning) if steer else 0)
         place = last.place + cmath.rect(speed_mps * step_s, heading_rad)
-        activity = "walk" if gait == WALK else bout.activity if wanted == RUN else last.activity
-        return Footstep(step_s, place, last.height_m, heading_rad, speed_mps, gait, 0.0, activity)
+        return Footstep(step_s, place, last.height_m, heading_rad, speed_mps, gait, 0.0, gait)
 
-    def _cadence_hz(self, gait: int, speed_mps: float) -> float:
+    def _level_gait(self, last: Footstep, wanted: Activity, speed_mps: float, target_mps: float) -> str:
+        """Whoever is to run walks until fast enough, and whoever is to stop runs until slow enough."""
+        if self._gait(wanted.name).flies:
+            return wanted.name if speed_mps > 1.45 else WALK
+        if speed_mps > max(2.2, target_mps):
+            return last.gait
+        return wanted.name if wanted.travels and not wanted.climb else WALK
+
+    def _cadence_hz(self, gait: str, speed_mps: float) -> float:
         """Nobody overstrides without limit: past a point, only the cadence can rise."""
-        own_hz: float = cadence_hz(gait, speed_mps, self._height_m) * self._pace["cadence"][gait]
-        return max(own_hz, speed_mps / (self._height_m * (1.25 if gait == RUN else 0.54)))
+        flies = self._gait(gait).flies
+        own_hz = cadence_hz(flies, speed_mps, self._height_m) * self._pace(gait)["cadence"]
+        return max(own_hz, speed_mps / (self._height_m * (1.25 if flies else 0.54)))
 
     def _resting(self, last: Footstep, bout: Bout) -> Footstep:
-        change = (1 if bout.activity == "sit" and not last.speed_mps else -1) / _SITTING_STEPS
+        change = (1 if self._gait(bout.activity).seated and not last.speed_mps else -1) / _SITTING_STEPS
         seated = min(max(round(last.seated + change, 3), 0.0), 1.0)
         seated = 0.0 if seated < 0.1 else seated
         activity = "sit" if seated > 0.5 else "stand"
         return last._replace(duration_s=_RESTING_STEP_S, speed_mps=0.0, gait=WALK, seated=seated, activity=activity)
 
     def _on_stairs(self, last: Footstep, bout: Bout, speed_mps: float, steer: bool) -> Footstep:
-        gait, stairs = _GAIT_OF[bout.activity], self._stairs
+        gait, stairs = bout.activity, self._stairs
         step_s = stairs.tread_m / speed_mps
-        length_m, rise_m, turn_rad = stairs.tread_m, stairs.riser_m * (1 if gait == UP else -1), 0.0
+        length_m, rise_m, turn_rad = stairs.tread_m, stairs.riser_m * ACTIVITIES[gait].climb, 0.0
         self._risers += steer
         if stairs.flight is not None and self._risers > stairs.flight:
             gait, length_m, rise_m = WALK, 0.26 * self._height_m, 0.0

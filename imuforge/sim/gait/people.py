@@ -12,7 +12,7 @@ from imuforge.body.humanoid import SIDES, Humanoid
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import check_choice, check_range
 from imuforge.core.frames import from_heading
-from imuforge.core.seeds import Seed, generators
+from imuforge.core.seeds import Seed, generators, seed_of_take
 from imuforge.sim.curves.spline import blocks
 from imuforge.sim.gait.feet import in_contact
 from imuforge.sim.gait.footsteps import Stairs, Stepper
@@ -21,7 +21,7 @@ from imuforge.sim.gait.plan import Between, Plan
 from imuforge.sim.gait.posture import HOLDS, Posture
 from imuforge.sim.gait.route import LONGEST_S, Bout, Waypoints, bouts_of
 from imuforge.sim.gait.style import PACE, STYLE
-from imuforge.sim.traits import Draw, Population, seed_of_take, shipped_population
+from imuforge.sim.traits import Draw, Population, shipped_population
 
 _MOST_PROPS = 400
 _PROP_RGBA = (0.72, 0.7, 0.66, 1)
@@ -54,19 +54,14 @@ def gait_clip(
     check_range("the duration in seconds", duration_s, 0.1, LONGEST_S)
     check_range("the number of turns a minute", turns_per_minute, 0, 60)
     holds = {check_choice(hand, SIDES, "hand"): check_choice(hold, HOLDS, "hold")}
-    body_rng, pace_rng, style_rng = generators(seed, 3, purpose=10)
-    stairs_rng, route_rng, step_rng = generators(seed_of_take(seed, take), 3, purpose=14)
+    (body_rng,) = generators(seed, 1, purpose=10)
+    stairs_rng, route_rng = generators(seed_of_take(seed, take), 2, purpose=14)
     population = population or shipped_population()
     humanoid = body if isinstance(body, Humanoid) else Humanoid.random(body_rng, body)
     stairs, path = stairs or Stairs.random(stairs_rng), None if path_m is None else Waypoints(path_m)
-    pace = Draw(PACE, population, pace_rng).by_gait()
+    pace, style = Draw(PACE, population, seed, "pace"), Draw(STYLE, population, seed, "style")
     steps = Stepper(humanoid.height_m, pace, stairs, path, turns_per_minute, route_rng).walk(bouts, duration_s)
-    gaits = np.array([step.gait for step in steps])
-    variability = np.where(
-        [step.speed_mps > 0 for step in steps], pace["variability"][gaits], pace["restlessness"][gaits]
-    )
-    style = Draw(STYLE, population, style_rng).by_step(gaits, step_rng, variability)
-    plan = Plan(humanoid, steps, style)
+    plan = Plan(humanoid, steps, pace, style, seed_of_take(seed, take))
     settle_legs(plan)
     footfalls_s = Between(np.arange(plan.count, dtype=float), plan.count).value(plan["time_s"])
     return Clip(
@@ -77,7 +72,9 @@ def gait_clip(
         duration_s,
         partial(_poses, plan, duration_s, holds),
         partial(_labels, plan),
-        rhythm=Rhythm(footfalls_s, plan.gaits, plan["vigour"], plan.phase),
+        rhythm=Rhythm(
+            footfalls_s, np.array([gait.style for gait in plan.gaits])[plan.which], plan["vigour"], plan.phase
+        ),
         held=None if hold == "swing" else hand,
         scenery=partial(_scenery, plan, stairs),
     )

@@ -1,15 +1,18 @@
 """Everything that a gait does at each step, as arrays with a value a footfall."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
+from imuforge.body.activities import ACTIVITIES
 from imuforge.body.humanoid import Humanoid
 from imuforge.core.arrays import Floats, Ints
+from imuforge.core.seeds import Seed
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.sim.gait.footsteps import LEAD_STEPS, Footstep
+from imuforge.sim.gait.gaits import gait_of
 from imuforge.sim.gait.style import KNEE_KNOTS
-from imuforge.sim.traits import DOWN, RUN, UP, WALK
+from imuforge.sim.traits import Draw
 
 HARMONICS = 4
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
@@ -39,13 +42,21 @@ class Plan:
     Besides the traits of the style, there are the places of the feet (`foot_*`) and the line of the pelvis (`line_*`).
     """
 
-    def __init__(self, body: Humanoid, steps: Sequence[Footstep], style: Mapping[str, Floats]) -> None:
-        step_s, place, height_m, heading_rad, speed_mps, self.gaits, seated, self.activities = (
+    def __init__(self, body: Humanoid, steps: Sequence[Footstep], pace: Draw, style: Draw, seed: Seed) -> None:
+        step_s, place, height_m, heading_rad, speed_mps, gaits, seated, self.activities = (
             np.array(column) for column in zip(*steps, strict=True)
         )
         self.body, self.leg_m, self.count = body, 2 * body.thigh_m, len(steps)
+        names, self.which = np.unique(gaits, return_inverse=True)
+        self.gaits = [gait_of(name) for name in names]
+        self.flies = np.array([gait.flies for gait in self.gaits])[self.which]
+        self.climb = np.array([ACTIVITIES[name].climb for name in names])[self.which]
+        self.strolls = ~self.flies & (self.climb == 0)
         self.side = (-1.0) ** np.arange(self.count)
-        self.values = dict(style) | {"heading": heading_rad, "seated": seated.astype(float), "foot_z": height_m}
+        paces = [pace.of(gait.style, gait.usual) for gait in self.gaits]
+        moving, resting = np.array([(own["variability"], own["restlessness"]) for own in paces])[self.which].T
+        self.values = style.by_step(self.gaits, self.which, seed, np.where(speed_mps > 0, moving, resting))
+        self.values |= {"heading": heading_rad, "seated": seated.astype(float), "foot_z": height_m}
         self.values["time_s"] = np.cumsum(step_s) - step_s[: LEAD_STEPS + 1].sum()
         self._set_vigour(speed_mps, step_s)
         self._set_knees()
@@ -66,26 +77,26 @@ class Plan:
 
     def _set_vigour(self, speed_mps: Floats, step_s: Floats) -> None:
         """What grows with speed, and fades to nothing at rest."""
-        gaits, pace_mps = self.gaits, speed_mps * np.sqrt(1.72 / self.body.height_m)
-        usual_mps = np.array([1.35, 2.7, 0.5, 0.55])[gaits]
-        self.values["vigour"] = vigour = (pace_mps / usual_mps) ** np.array([0.8, 0.5, 0.7, 0.7])[gaits]
+        pace_mps = speed_mps * np.sqrt(1.72 / self.body.height_m)
+        usual_mps, growth = np.array([(gait.usual_mps, gait.growth) for gait in self.gaits])[self.which].T
+        self.values["vigour"] = vigour = (pace_mps / usual_mps) ** growth
         contact_s = 0.55 * np.maximum(pace_mps, 1) ** -0.68 * np.sqrt(self.body.height_m / 1.72)
         running = np.minimum(self["duty"] * contact_s / (2 * step_s), 0.46)
         walking = np.maximum(self["duty"] * (0.71 - 0.065 * pace_mps), 0.54)
-        self.values["duty"] = np.where(gaits == RUN, running, walking)
+        self.values["duty"] = np.where(self.flies, running, walking)
         for name in _FADING:
             self.values[name] = self[name] * vigour
-        slower = np.where((gaits == WALK) & (vigour > 0), np.maximum(vigour, 0.5), 1)
+        slower = np.where(self.strolls & (vigour > 0), np.maximum(vigour, 0.5), 1)
         self.values["sway"] = self["sway"] / slower**1.6  # slow walkers sway more, not less
         self.values["surge"] = self["surge"] / slower**1.2
-        self.values["lift"] = self["lift"] * np.where(gaits == RUN, vigour, 1)
+        self.values["lift"] = self["lift"] * np.where(self.flies, vigour, 1)
 
     def _set_knees(self) -> None:
         """For each leg, the bend that its knee would like, at `KNEE_KNOTS` even shares of every stride."""
-        vigour, running = self["vigour"][:, None], (self.gaits == RUN)[:, None]
+        vigour, running = self["vigour"][:, None], self.flies[:, None]
         swinging = np.clip(np.arange(KNEE_KNOTS) - 4.5, 0, 2) / 2
         swing_gain = self["knee_swing"][:, None] * vigour ** np.where(running, 0.85, 0.25)
-        stance_gain = self["knee_stance"][:, None] * vigour ** np.where((self.gaits == WALK)[:, None], 0.7, 0.15)
+        stance_gain = self["knee_stance"][:, None] * vigour ** np.where(self.strolls[:, None], 0.7, 0.15)
         bend_rad = np.stack([self[f"knee_{knot}"] for knot in range(KNEE_KNOTS)], axis=1)
         bend_rad *= stance_gain * (1 - swinging) + swing_gain * swinging
         bend_rad = np.clip(bend_rad, np.where(vigour > 0, 0.03, 0.1), 2.4)
@@ -115,7 +126,7 @@ class Plan:
             latest = side + 2 * np.maximum.accumulate(np.arange(len(foot[side::2])) * moved[side::2])
             foot[side::2], yaw_rad[side::2] = foot[latest], yaw_rad[latest]
         stride = np.abs(foot - np.roll(foot, 2)) / self.leg_m
-        roll_gain = np.where(self.gaits == WALK, np.minimum(stride / 1.7, 1.15) ** 0.7, np.minimum(stride / 0.6, 1))
+        roll_gain = np.where(self.strolls, np.minimum(stride / 1.7, 1.15) ** 0.7, np.minimum(stride / 0.6, 1))
         self.values |= {"foot_x": foot.real, "foot_y": foot.imag, "foot_yaw": yaw_rad, "moved": moved.astype(float)}
         self.values["strike"] = self["strike"] * roll_gain
         self.values["push"] = np.roll(self["push"] * roll_gain, -2)
@@ -124,18 +135,18 @@ class Plan:
 
     def _set_bounce(self, length_m: Floats, step_s: Floats) -> None:
         """The harmonics of the rise and fall: a vault over the leg in a walk, and a spring and a flight in a run."""
-        gaits, order = self.gaits, np.arange(1, HARMONICS + 1)[:, None]
-        stairs_m = 0.105 * np.abs(_changes(self["foot_z"])) * np.where(gaits == DOWN, 1.2, 1)
+        order = np.arange(1, HARMONICS + 1)[:, None]
+        stairs_m = 0.105 * np.abs(_changes(self["foot_z"])) * np.where(self.climb < 0, 1.2, 1)
         vault_m = 0.0335 * self.leg_m * (length_m / self.leg_m) ** 1.8
-        first_m = self["bounce"] * np.where((gaits == UP) | (gaits == DOWN), stairs_m, vault_m)
+        first_m = self["bounce"] * np.where(self.climb, stairs_m, vault_m)
         second, third = (self[f"{name}_cos"] - 1j * self[f"{name}_sin"] for name in ("second", "third"))
         shape = np.stack([np.ones(self.count), second, third, np.zeros(self.count)])
         # The ground pushes on a runner with half a sine wave, whose mean over the step is the body's weight.
-        contact = np.where(gaits == RUN, 2 * self["duty"], 1)
+        contact = np.where(self.flies, 2 * self["duty"], 1)
         push = np.pi / 2 * (np.sinc(order * contact - 0.5) + np.sinc(order * contact + 0.5))
         sprung_m = GRAVITY_MPS2 * (step_s / (2 * np.pi)) ** 2 * (push + push[0] * shape * (order > 1) / 2)
-        lowest = np.where(gaits == RUN, contact / 2 + 0.4 * self["lowest_phase"], self["lowest_phase"])
-        waves_m = -np.where(gaits == RUN, sprung_m, first_m * shape) / order**2 * np.exp(-2j * np.pi * order * lowest)
+        lowest = np.where(self.flies, contact / 2 + 0.4 * self["lowest_phase"], self["lowest_phase"])
+        waves_m = -np.where(self.flies, sprung_m, first_m * shape) / order**2 * np.exp(-2j * np.pi * order * lowest)
         for number, wave_m in enumerate(waves_m, 1):
             self.values[f"bounce_{number}"] = wave_m
 

@@ -7,20 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imuforge.core.arrays import checked_floats
-from imuforge.core.errors import InputError, check_choice, check_range
+from imuforge.body.activities import activity_named, simulated
+from imuforge.core.arrays import checked_floats, set_fields
+from imuforge.core.errors import InputError, check_range
 
-SPEED_RANGES_MPS = {
-    "stand": (0.0, 0.0),
-    "sit": (0.0, 0.0),
-    "walk": (0.3, 2.2),
-    "jog": (1.6, 4.0),
-    "run": (2.5, 7.0),
-    "stairs_up": (0.25, 0.9),
-    "stairs_down": (0.25, 0.9),
-}
-"""Over the ground, so on stairs the horizontal part."""
-ACTIVITIES = tuple(SPEED_RANGES_MPS)
 LONGEST_S = 12 * 3600.0
 
 
@@ -37,10 +27,11 @@ class Bout:
     turn_rad: float | None = None
 
     def __post_init__(self) -> None:
-        check_choice(self.activity, ACTIVITIES, "activity")
+        activity = activity_named(self.activity, simulated())
+        set_fields(self, activity=activity.name)
         check_range("the duration in seconds", self.duration_s, 0.1, LONGEST_S)
         if self.speed_mps is not None:
-            check_range(f"the speed of {self.activity} in m/s", self.speed_mps, *SPEED_RANGES_MPS[self.activity])
+            check_range(f"the speed of {self.activity} in m/s", self.speed_mps, *activity.speeds_mps)
         if self.turn_rad is not None:
             check_range("the turn in radians a second", self.turn_rad / self.duration_s, -1.5, 1.5)
 
@@ -58,7 +49,7 @@ def bouts_of(activity: str | Sequence[Bout], duration_s: float | None, speed_mps
         raise InputError(f"the timed bouts of {activity!r} leave none of the {duration_s:g} s for the others")
     bouts = []
     for name, length_s, own_mps in asked:
-        usual_mps = None if name in ("stand", "sit") else speed_mps
+        usual_mps = speed_mps if activity_named(name, simulated()).travels else None
         share_s = left_s / open_ended if length_s is None else length_s
         bouts.append(Bout(name, share_s, usual_mps if own_mps is None else own_mps))
     return bouts
@@ -68,7 +59,7 @@ def _parsed(word: str) -> tuple[str, float | None, float | None]:
     rest, _, speed = word.partition("@")
     name, _, length = rest.partition(":")
     try:
-        return name.strip().replace("-", "_"), float(length) if length else None, float(speed) if speed else None
+        return name.strip(), float(length) if length else None, float(speed) if speed else None
     except ValueError as error:
         raise InputError(f"a bout is ACTIVITY[:SECONDS][@SPEED], such as walk:20@1.4, not {word!r}") from error
 

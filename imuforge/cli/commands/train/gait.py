@@ -16,7 +16,7 @@ def gait(
     data: Annotated[
         Path, typer.Argument(metavar="DATA", help="Pocket recordings: MotionSense's folder, or labelled files.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The .npz to write, for --population.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .safetensors to write, for --population.")],
     start: Annotated[
         Path | None, typer.Option(help="Carry on from this fit. Default: the hand-written values.")
     ] = None,
@@ -28,14 +28,15 @@ def gait(
 ) -> None:
     """Fit the distributions of the gait's and the pocket's traits to real recordings."""
     from imuforge import formats
+    from imuforge.body.activities import GAITS
     from imuforge.core.files import check_output
     from imuforge.sim.traits import Population
-    from imuforge.train.gait import ACTIVITIES, fit_gait
+    from imuforge.train.gait import fit_gait
 
     check_output(output, [data, start])
     earlier = None if start is None else Population.read(start)
     bouts = [bout for bout in formats.read_bouts(data) if subjects is None or bout.subject in subjects.split(",")]
-    recordings = {activity: [bout.recording for bout in bouts if bout.activity == activity] for activity in ACTIVITIES}
+    recordings = {activity: [bout.recording for bout in bouts if bout.activity == activity] for activity in GAITS}
     with progress_bar("Fitting") as progress:
         fitted = fit_gait(recordings, start=earlier, rounds=rounds, people=people, seed=seed, progress=progress)
     fitted.write(output)

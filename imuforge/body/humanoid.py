@@ -1,15 +1,14 @@
 """Our humanoid. Standing, every bone's axes point forward (x), left (y) and up (z)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from imuforge.body.clip import Bone, Limb
+from imuforge.body.skeleton import NEXT, PARENTS, SIDES, Bone, Limb, Skeleton
 from imuforge.core.errors import check_range
 
-SIDES = {"left": 1.0, "right": -1.0}
-TRUNK = ("pelvis", "torso", "head")
 SKIN_RGBA, SHIRT_RGBA, TROUSERS_RGBA = (0.85, 0.72, 0.62, 1), (0.55, 0.66, 0.78, 1), (0.42, 0.46, 0.55, 1)
 _SHOE_RGBA = (0.3, 0.3, 0.33, 1)
 
@@ -65,20 +64,20 @@ class Humanoid:
         neck = capsule((0, 0, 0.8 * trunk_m + 0.04 * unit_m), 0.025 * unit_m, SKIN_RGBA)
         shoulders = _ellipsoid((0.048 * wide_m, 0.125 * wide_m, 0.04 * unit_m), 0.75 * trunk_m, SHIRT_RGBA)
         middle = (
-            Bone("pelvis", None, (0, 0, hips_m), (pelvis,)),
-            Bone("torso", "pelvis", (0, 0, 0.2 * trunk_m), (torso, shoulders, neck)),
-            Bone("head", "torso", (0, 0, 0.8 * trunk_m + 0.03 * unit_m), (head,)),
+            _bone("pelvis", (0, 0, hips_m), (pelvis,)),
+            _bone("torso", (0, 0, 0.2 * trunk_m), (torso, shoulders, neck)),
+            _bone("head", (0, 0, 0.8 * trunk_m + 0.03 * unit_m), (head,)),
         )
         return (*middle, *(bone for side in SIDES for bone in (*self._leg(side), *self._arm(side, trunk_m))))
 
     def limbs(self) -> dict[str, Limb]:
         at_m = {bone.name: bone.offset_m for bone in self.bones()}
-        ends_m = {"pelvis": at_m["torso"], "torso": at_m["head"], "head": (0, 0, 0.15 * self.height_m)}
-        for side in SIDES:
-            following = {"thigh": "shank", "shank": "foot", "foot": "toes", "forearm": "hand"}
-            ends_m |= {f"{side}_{limb}": at_m[f"{side}_{child}"] for limb, child in following.items()}
-            ends_m[f"{side}_hand"] = (0, 0, -0.1 * self.height_m)
+        ends_m = {part: at_m[following] for part, following in NEXT.items()} | {"head": (0, 0, 0.15 * self.height_m)}
+        ends_m |= {f"{side}_hand": (0, 0, -0.1 * self.height_m) for side in SIDES}
         return {name: Limb(name, end_m) for name, end_m in ends_m.items()}
+
+    def skeleton(self) -> Skeleton:
+        return Skeleton("humanoid", self.bones(), self.limbs(), self.height_m)
 
     def _leg(self, side: str) -> tuple[Bone, ...]:
         unit_m, down_m = self.height_m, (0, 0, -self.thigh_m)
@@ -87,10 +86,10 @@ class Humanoid:
         toes = _box((0.014 * unit_m, 0.025 * unit_m, 0.009 * unit_m), (0.014 * unit_m, 0, 0.009 * unit_m))
         thigh, shank = (capsule(down_m, share * self.width * unit_m, TROUSERS_RGBA) for share in (0.038, 0.027))
         return (
-            Bone(f"{side}_thigh", "pelvis", (0, SIDES[side] * self.half_hips_m, 0), (thigh,)),
-            Bone(f"{side}_shank", f"{side}_thigh", down_m, (shank,)),
-            Bone(f"{side}_foot", f"{side}_shank", down_m, (shoe,), slides=True),
-            Bone(f"{side}_toes", f"{side}_foot", (self.ball_m, 0, -self.ankle_m), (toes,)),
+            _bone(f"{side}_thigh", (0, SIDES[side] * self.half_hips_m, 0), (thigh,)),
+            _bone(f"{side}_shank", down_m, (shank,)),
+            _bone(f"{side}_foot", down_m, (shoe,), slides=True),
+            _bone(f"{side}_toes", (self.ball_m, 0, -self.ankle_m), (toes,)),
         )
 
     def _arm(self, side: str, trunk_m: float) -> tuple[Bone, ...]:
@@ -99,10 +98,14 @@ class Humanoid:
         shoulder_m = (0, SIDES[side] * 0.112 * self.width * unit_m, 0.78 * trunk_m)
         hand = _ellipsoid((0.012 * unit_m, 0.024 * unit_m, 0.048 * unit_m), -0.048 * unit_m, SKIN_RGBA)
         return (
-            Bone(f"{side}_arm", "torso", shoulder_m, (capsule(elbow_m, 0.024 * unit_m, SHIRT_RGBA),)),
-            Bone(f"{side}_forearm", f"{side}_arm", elbow_m, (capsule(wrist_m, 0.019 * unit_m, SKIN_RGBA),)),
-            Bone(f"{side}_hand", f"{side}_forearm", wrist_m, (hand,)),
+            _bone(f"{side}_arm", shoulder_m, (capsule(elbow_m, 0.024 * unit_m, SHIRT_RGBA),)),
+            _bone(f"{side}_forearm", elbow_m, (capsule(wrist_m, 0.019 * unit_m, SKIN_RGBA),)),
+            _bone(f"{side}_hand", wrist_m, (hand,)),
         )
+
+
+def _bone(name: str, offset_m: Sequence[float], geoms: tuple[dict[str, Any], ...], slides: bool = False) -> Bone:
+    return Bone(name, PARENTS[name], offset_m, geoms, slides)
 
 
 def capsule(end_m: Any, radius_m: float, rgba: tuple[float, ...]) -> dict[str, Any]:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge.body.clip import Clip, Limb
-from imuforge.body.humanoid import SIDES, TRUNK
+from imuforge.body.skeleton import SIDES, TRUNK, Limb, Skeleton
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.frames import compose, rotate
@@ -90,23 +89,25 @@ class Placement:
     def limb(self) -> str:
         return f"{self.side}_{self.spot.limb}".lstrip("_")
 
-    def limb_in(self, clip: Clip) -> Limb:
-        if self.limb not in clip.limbs:
-            joints = ", ".join(bone.name for bone in clip.bones)
+    def limb_in(self, skeleton: Skeleton) -> Limb:
+        if self.limb not in skeleton.limbs:
+            joints = ", ".join(bone.name for bone in skeleton.bones)
             remedy = f"name it with --joint {self.limb}=NAME, from: {joints}"
-            raise InputError(f"{clip.name}: no joint is known as the {self.limb}, which {self.name} needs; {remedy}")
-        return clip.limbs[self.limb]
+            raise InputError(
+                f"{skeleton.name}: no joint is known as the {self.limb}, which {self.name} needs; {remedy}"
+            )
+        return skeleton.limbs[self.limb]
 
-    def offset_m(self, clip: Clip, shift_m: Floats) -> Floats:
+    def offset_m(self, skeleton: Skeleton, shift_m: Floats) -> Floats:
         """Where the sensor is on its bone, once moved by `shift_m` (forward, outward, up) from its usual spot."""
-        spot, limb = self.spot, self.limb_in(clip)
-        beside_m = (clip.height_m * np.array(spot.beside) + shift_m) * (1, SIDES.get(self.side, 1), 1)
+        spot, limb = self.spot, self.limb_in(skeleton)
+        beside_m = (skeleton.height_m * np.array(spot.beside) + shift_m) * (1, SIDES.get(self.side, 1), 1)
         return np.asarray(spot.along * np.array(limb.end_m) + rotate(np.array(limb.quat_wxyz), beside_m))
 
-    def attitude_wxyz(self, clip: Clip, turn_wxyz: Floats) -> Floats:
+    def attitude_wxyz(self, skeleton: Skeleton, turn_wxyz: Floats) -> Floats:
         """How the sensor lies on its bone, once turned by `turn_wxyz` in the limb's axes."""
         on_limb = compose(turn_wxyz, np.array(self.spot.quat_wxyz))
-        return compose(np.array(self.limb_in(clip).quat_wxyz), on_limb)
+        return compose(np.array(self.limb_in(skeleton).quat_wxyz), on_limb)
 
 
 def placements_of(names: str | Sequence[str]) -> list[Placement]:

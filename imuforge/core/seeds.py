@@ -14,11 +14,14 @@ Seed = int | Sequence[int]
 
 def generators(seed: Seed, count: int, purpose: int = 0) -> list[np.random.Generator]:
     """`count` streams. Another `purpose` gives others, so that one seed can serve both a motion and its sensor."""
+    return [np.random.Generator(np.random.SFC64(child)) for child in _root(seed, purpose).spawn(count)]
+
+
+def _root(seed: Seed, purpose: int) -> np.random.SeedSequence:
     try:
-        root = np.random.SeedSequence(seed, spawn_key=(purpose,))
+        return np.random.SeedSequence(seed, spawn_key=(purpose,))
     except (TypeError, ValueError) as error:
         raise InputError(f"the seed must be a whole number of 0 or more, not {seed!r}") from error
-    return [np.random.Generator(np.random.SFC64(child)) for child in root.spawn(count)]
 
 
 def seed_of_take(seed: Seed, take: int) -> list[int]:
@@ -31,7 +34,7 @@ class NamedStreams:
     """A stream for each name, so that what is drawn under one name does not depend on which others there are."""
 
     def __init__(self, seed: Seed, purpose: str) -> None:
-        self._bits = np.random.PCG64DXSM(generators(seed, 1, name_number(purpose))[0].bit_generator.seed_seq)
+        self._bits = np.random.PCG64DXSM(_root(seed, name_number(purpose)))
         self._start, self._shared = self._bits.state, np.random.Generator(self._bits)
 
     def normal(self, name: str, shape: int | tuple[int, ...]) -> Floats:

@@ -139,4 +139,4 @@ class Draw:
 
     def _values(self, usual: Floats, scores: Floats) -> Floats:
         spread, ratio = np.array([[(trait.spread, trait.ratio)] for trait in self._traits.values()]).transpose(2, 0, 1)
-        return np.where(ratio > 0, usual * np.exp(ratio * spread * scores), usual + spread * scores)
+        return np.asarray(np.where(ratio > 0, usual * np.exp(ratio * spread * scores), usual + spread * scores))

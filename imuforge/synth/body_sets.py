@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imuforge.body.activities import ACTIVITIES
-from imuforge.body.humanoid import SIDES
 from imuforge.body.placements import Placement, placements_of
+from imuforge.body.skeleton import SIDES
 from imuforge.core.errors import InputError
 from imuforge.core.seeds import generators, name_number
 from imuforge.core.windows import Windows

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from imuforge.body.clip import SENSOR_SUFFIX, Bone, Clip, Poses, pose_rows, world_poses
-from imuforge.body.humanoid import SIDES
+from imuforge.body.clip import SENSOR_SUFFIX, Clip
 from imuforge.body.placements import Placement
+from imuforge.body.skeleton import SIDES, Bone, Poses, pose_rows, world_poses
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import IDENTITY_WXYZ, compose, from_rotvec, inverse, rotate
 from imuforge.core.seeds import Seed, generators, name_number, seed_of_take

@@ -6,7 +6,8 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from imuforge.body.clip import MARGIN, Bone, Poses
+from imuforge.body.clip import MARGIN
+from imuforge.body.skeleton import Bone, Poses
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import continuous
 from imuforge.sim.bodies.replay import JointMotion, add_imu

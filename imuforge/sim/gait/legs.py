@@ -6,7 +6,7 @@ jerk. The knee keeps to its own pattern instead, as far as a little give at the 
 
 import numpy as np
 
-from imuforge.body.humanoid import SIDES
+from imuforge.body.skeleton import SIDES
 from imuforge.core.arrays import Floats
 from imuforge.sim.gait.feet import foot_at, liked_knee_rad
 from imuforge.sim.gait.plan import Between, Plan, through

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from imuforge.body.clip import Clip, Poses, Rhythm, grid_times_s
-from imuforge.body.humanoid import SIDES, Humanoid
+from imuforge.body.clip import Clip, Rhythm, grid_times_s
+from imuforge.body.humanoid import Humanoid
+from imuforge.body.skeleton import SIDES, Poses
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import check_choice, check_range
 from imuforge.core.frames import from_heading

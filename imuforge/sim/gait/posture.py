@@ -5,18 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from imuforge.body.clip import pose_rows
-from imuforge.body.humanoid import SIDES
+from imuforge.body.skeleton import ARM, LEG, SIDES, pose_rows, sided
 from imuforge.core.arrays import Floats
-from imuforge.core.frames import compose, inverse, rotate
+from imuforge.core.frames import compose, from_yaw_roll_raise, inverse, rotate
 from imuforge.sim.gait.feet import foot_at
 from imuforge.sim.gait.plan import HARMONICS, Between, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
 
 HOLDS = {"swing": None, "flat": (0.12, 1.45, 2.0), "upright": (0.4, 1.75, 2.95)}
 """How far the upper arm, the elbow and the hand are raised, in radians, to hold a phone in front."""
-
-_LEG, _ARM = ("thigh", "shank", "foot", "toes"), ("arm", "forearm", "hand")
 
 
 class Posture:
@@ -41,11 +38,11 @@ class Posture:
         for side in SIDES:
             if f"{side}_thigh" in names:
                 attitudes, moved_m[f"{side}_foot"] = self._leg(side)
-                world |= {f"{side}_{part}": attitude(*angles) for part, angles in zip(_LEG, attitudes, strict=True)
-                          if f"{side}_{part}" in names}  # fmt: skip
+                leg = zip(sided(side, LEG), attitudes, strict=True)
+                world |= {part: from_yaw_roll_raise(*angles) for part, angles in leg if part in names}
             if f"{side}_arm" in names:
                 arm = self._arm(side, world["torso"], holds.get(side, "swing"))
-                world |= {f"{side}_{part}": quat for part, quat in zip(_ARM, arm, strict=True)}
+                world |= zip(sided(side, ARM), arm, strict=True)
         poses = {}
         for bone in self._plan.body.bones():
             if bone.name in names:
@@ -71,7 +68,7 @@ class Posture:
         yaw_rad = self["heading"] - self["pelvis_yaw"] * self._stride_wave(0.05)
         roll_rad = self["pelvis_roll"] * (self._stride_wave(0.3) + 0.3 * np.cos(3 * np.pi * (self._phase - 0.28)))
         tilt_rad = self["pelvis_nod"] * np.cos(2 * np.pi * self._phase) + 0.4 * self._lean_rad - 0.3 * self["seated"]
-        return place, self["line_z"] + self._bounce_m, attitude(yaw_rad, roll_rad, -tilt_rad)
+        return place, self["line_z"] + self._bounce_m, from_yaw_roll_raise(yaw_rad, roll_rad, -tilt_rad)
 
     @cached_property
     def _lean_rad(self) -> Floats:
@@ -111,8 +108,10 @@ class Posture:
 
     def _trunk(self) -> dict[str, Floats]:
         twist_rad, roll_rad, nod_rad = self._trunk_angles
-        torso = attitude(self["heading"] + twist_rad, roll_rad, -self._lean_rad - nod_rad)
-        head = attitude(self["heading"] + 0.2 * twist_rad, 0.4 * roll_rad, 0.5 * nod_rad - 0.4 * self._lean_rad)
+        torso = from_yaw_roll_raise(self["heading"] + twist_rad, roll_rad, -self._lean_rad - nod_rad)
+        head = from_yaw_roll_raise(
+            self["heading"] + 0.2 * twist_rad, 0.4 * roll_rad, 0.5 * nod_rad - 0.4 * self._lean_rad
+        )
         return {"torso": torso, "head": head}
 
     def _arm(self, side: str, torso_wxyz: Floats, hold: str) -> tuple[Floats, Floats, Floats]:
@@ -126,25 +125,21 @@ class Posture:
             shoulder_rad = held[0] + 0.06 * self["arm_swing"] * forward
             cushion_rad = self["hand_cushion"] * self._bounce_m / (0.15 * self._plan.body.height_m)
             elbow_rad = held[1] + self._trunk_angles[2] - cushion_rad
-        upper = compose(torso_wxyz, attitude(level - 0.25 * sign, level + 0.1 * sign, shoulder_rad))
-        forearm = compose(upper, attitude(level, level, elbow_rad))
+        upper = compose(torso_wxyz, from_yaw_roll_raise(level - 0.25 * sign, level + 0.1 * sign, shoulder_rad))
+        forearm = compose(upper, from_yaw_roll_raise(level, level, elbow_rad))
         if held is None:
-            palm_in = compose(forearm, attitude(level - 1.3 * sign, level, level))
-            return upper, compose(forearm, attitude(level + 1.5 * sign, level, level)), palm_in
+            palm_in = compose(forearm, from_yaw_roll_raise(level - 1.3 * sign, level, level))
+            return upper, compose(forearm, from_yaw_roll_raise(level + 1.5 * sign, level, level)), palm_in
         twist_rad, roll_rad, _ = self._trunk_angles
         nod_rad = self["hand_nod"] * self["vigour"] * np.cos(2 * np.pi * (self._phase - 0.3))
         yaw_rad = self["heading"] + self["hand_follow"] * twist_rad + self["hand_yaw"]
-        return upper, forearm, attitude(yaw_rad, roll_rad + self["hand_roll"], held[2] + self["hand_pitch"] + nod_rad)
+        return (
+            upper,
+            forearm,
+            from_yaw_roll_raise(yaw_rad, roll_rad + self["hand_roll"], held[2] + self["hand_pitch"] + nod_rad),
+        )
 
 
 def ramp(values: Floats, softness: float) -> Floats:
     """`max(values, 0)` with its corner rounded."""
     return np.asarray(softness * np.logaddexp(0, values / softness))
-
-
-def attitude(yaw_rad: Floats, roll_rad: Floats, raised_rad: Floats) -> Floats:
-    """A bone raised forward (about -y), then rolled about x, then turned about z."""
-    halves = np.stack([yaw_rad, roll_rad, -raised_rad]) / 2
-    (cz, cx, cy), (sz, sx, sy) = np.cos(halves), np.sin(halves)
-    w, x, y, z = cx * cy, sx * cy, cx * sy, sx * sy
-    return np.stack([cz * w - sz * z, cz * x - sz * y, cz * y + sz * x, cz * z + sz * w], axis=1)

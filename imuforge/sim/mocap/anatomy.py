@@ -8,21 +8,20 @@ import re
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-import mujoco
 import numpy as np
 
-from imuforge.body.clip import Limb
-from imuforge.body.humanoid import SIDES, Humanoid
+from imuforge.body.humanoid import Humanoid
+from imuforge.body.skeleton import ARM, LEG, NEXT, SIDES, Limb, sided
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
-from imuforge.core.frames import compose, from_heading, inverse, rotate
+from imuforge.core.frames import compose, from_heading, from_matrices, inverse, rotate
 from imuforge.formats.mocap.bvh import Joint
 
 World = Mapping[str, tuple[Floats, Floats]]
 
-_ENDS = {"foot": "foot|ankle", "hand": "hand|wrist"}
-_ABOVE = {"foot": ("shank", "thigh"), "hand": ("forearm",)}
-_NEXT = {"thigh": "shank", "shank": "foot", "forearm": "hand"}
+_ENDS = {"foot|ankle": LEG[2::-1], "hand|wrist": ARM[::-1]}
+"""What a limb's end is called, and the parts from there up."""
+_HANGING = (*LEG[:2], *ARM)
 _HELPER = re.compile("roll|twist|dummy|(?<![a-z])ik(?![a-z])|pole|target")
 _UP = np.array([0.0, 0.0, 1.0])
 
@@ -34,12 +33,14 @@ def find_limbs(joints: Sequence[Joint], named: Mapping[str, str]) -> dict[str, s
     found = {check_choice(limb, known, "limb"): check_choice(name, names, "joint") for limb, name in named.items()}
     words = {name: _words(name) for name in names if not _HELPER.search(_words(name))}
     for side in SIDES:
-        for end, pattern in _ENDS.items():
-            sided = rf"(^| )({side}|{side[0]}) ?({pattern})\b|({pattern}) ?({side}|{side[0]})\b"
-            end_name = found.get(f"{side}_{end}") or next((n for n in words if re.search(sided, words[n])), None)
+        for pattern, upward in _ENDS.items():
+            spelled = rf"(^| )({side}|{side[0]}) ?({pattern})\b|({pattern}) ?({side}|{side[0]})\b"
+            end_name = found.get(f"{side}_{upward[0]}") or next(
+                (n for n in words if re.search(spelled, words[n])), None
+            )
             if end_name is not None:
                 chain = [end_name, *_bones_above(joints, end_name)]
-                found = dict(zip((f"{side}_{limb}" for limb in (end, *_ABOVE[end])), chain, strict=False)) | found
+                found = dict(zip(sided(side, upward), chain, strict=False)) | found
     middle = {
         "head": next((name for name in words if re.search(r"\bhead\b", words[name])), None),
         "torso": _fork(joints, found.get("left_hand"), found.get("right_hand")),
@@ -60,12 +61,12 @@ def limb_frames(joints: Sequence[Joint], found: Mapping[str, str], world: World,
         if part == "foot":  # flat where it rests
             moved_m = norms(np.gradient(origin_m, axis=0))
             upward = upward[moved_m <= np.quantile(moved_m, 0.25)]
-        hangs = part in (*_NEXT, "hand") and norms(end_m) > 1e-3
+        hangs = part in _HANGING and norms(end_m) > 1e-3
         up = _unit(-end_m if hangs else upward.mean(axis=0), _UP)
         ahead = rotate(back, np.cross(left, _UP)).mean(axis=0)
         forward = np.cross(rotate(back, left).mean(axis=0), up) + 0.3 * (ahead - up * (ahead @ up))
         forward = _unit(forward, _unit(np.cross(up, (0.6, 0.8, 0.1)), _UP))
-        quat = _quaternion(np.stack([forward, np.cross(up, forward), up], axis=1))
+        quat = from_matrices(np.stack([forward, np.cross(up, forward), up], axis=1))
         if part in ("forearm", "hand"):  # a watch faces away from the body, and a palm towards it
             quat = compose(quat, from_heading(np.array(SIDES[side] * (1.5 if part == "forearm" else -1.3))))
         if part in ("head", "hand"):  # their end sites are anywhere, or nowhere
@@ -118,7 +119,7 @@ def _end_m(joints: Sequence[Joint], found: Mapping[str, str], world: World, limb
     """The next limb's root where that is known, and otherwise the mean of the joint's children."""
     side, _, part = limb.rpartition("_")
     name = found[limb]
-    ends = [found[key] for key in [f"{side}_{_NEXT.get(part)}"] if key in found]
+    ends = [found[key] for key in [NEXT.get(limb, "")] if key in found and part in _HANGING]
     ends = ends or [joint.name for joint in joints if joint.parent is not None and joints[joint.parent].name == name]
     origin_m, quat = world[name]
     reaches_m = [rotate(inverse(quat), world[end][0] - origin_m).mean(axis=0) for end in ends]
@@ -132,10 +133,3 @@ def _end_m(joints: Sequence[Joint], found: Mapping[str, str], world: World, limb
 def _unit(vector: Floats, otherwise: Floats) -> Floats:
     size = norms(vector)
     return vector / size if size > 1e-6 else otherwise
-
-
-def _quaternion(axes: Floats) -> Floats:
-
-    quat = np.empty(4)
-    mujoco.mju_mat2Quat(quat, axes.ravel())
-    return quat

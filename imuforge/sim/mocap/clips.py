@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.body.clip import GRID_STEP_S, Bone, Clip, Poses, grid_times_s, pose_rows, world_poses
-from imuforge.body.humanoid import SHIRT_RGBA, SIDES, SKIN_RGBA, capsule
+from imuforge.body.clip import GRID_STEP_S, Clip, grid_times_s
+from imuforge.body.humanoid import SHIRT_RGBA, SKIN_RGBA, capsule
+from imuforge.body.skeleton import SIDES, Bone, Poses, pose_rows, world_poses
 from imuforge.core.arrays import Bools, Floats, norms
 from imuforge.core.errors import InputError, about, check_range, choose
 from imuforge.core.files import PathLike

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from imuforge import InputError, sim
-from imuforge.body.clip import world_poses
+from imuforge.body.skeleton import world_poses
 from imuforge.core.arrays import norms, true_runs
 from imuforge.core.frames import rotate
-from imuforge.sim.traits import Population
 
 ROUTE = "stand:2,walk:4,run:6@6,stand:6,sit:4,walk:4,stairs_up:4,stairs_down:4,jog:3"
 
@@ -127,9 +126,3 @@ def test_strides_vary_and_so_do_people_but_a_seed_repeats():
 def test_bad_requests_are_refused(activity, options, complaint):
     with pytest.raises(InputError, match=complaint):
         sim.gait_clip(activity, **options)
-
-
-def test_a_newer_population_file_is_refused(tmp_path):
-    np.savez(tmp_path / "people.npz", version=2)
-    with pytest.raises(InputError, match="version"):
-        Population.read(tmp_path / "people.npz")

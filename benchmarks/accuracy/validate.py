@@ -14,17 +14,17 @@ from imuforge.core.arrays import Floats, Strings
 from imuforge.formats.window_sets.arrays import Generated
 from imuforge.train.validate.build import calibration_tables, load_walkers
 from imuforge.validate.baseline import Model, shipped_model
+from imuforge.validate.cutting import PieceProfile
 from imuforge.validate.features import features_of
 from imuforge.validate.form import Form
-from imuforge.validate.pieces import Profile
-from imuforge.validate.prepared import Prepared
+from imuforge.validate.screening import Screened
 
 EACH_LABEL_AND_FOLD = 30
 
 
 def generic_features(windows: Floats) -> Floats:
-    given = Prepared(Generated(windows, 50), Form(), np.ones(len(windows), bool))
-    return features_of(given, Form(), Profile(50, 2.5))[:, 0]
+    given = Screened(Generated(windows, 50), Form(), np.ones(len(windows), bool))
+    return features_of(given, Form(), PieceProfile(50, 2.5))[:, 0]
 
 
 def scored_folds() -> Iterator[tuple[Strings, Floats]]:
@@ -32,7 +32,7 @@ def scored_folds() -> Iterator[tuple[Strings, Floats]]:
     rng = np.random.default_rng(0)
     gan = np.load(real_data() / "generated" / "conv_gan.npz")["windows"]
     for fold, (known, unseen) in enumerate(folds_of(load_walkers(real_data() / "motionsense"))):
-        model = Model(shipped_model().arrays | calibration_tables(known, rng, 2400, [Profile(50, 2.5)]))
+        model = Model(shipped_model().arrays | calibration_tables(known, rng, 2400, [PieceProfile(50, 2.5)]))
         windows, labels = windows_of(unseen, EACH_LABEL_AND_FOLD)
         sets = {"real": windows, "convolutional GAN": gan[fold::4]}
         sets |= {name: fault(windows, labels, rng) for name, fault in FAULTS.items()}

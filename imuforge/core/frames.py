@@ -1,8 +1,12 @@
 """Quaternions (`wxyz`, sensor to world) in batches.
 
 SciPy's `Rotation` does the general work. The few operations here run on every sample of long recordings, where
-going through `Rotation` would cost an import and several copies.
+going through `Rotation` would cost an import and several copies. Those named `_one` take a single rotation, at a
+tenth of the cost, for live tracking.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +17,11 @@ IDENTITY_WXYZ = (1.0, 0.0, 0.0, 0.0)
 
 def rotate(quat_wxyz: Floats, vectors: Floats) -> Floats:
     """Turn vectors from sensor axes into world axes."""
-    w, x, y, z = np.moveaxis(quat_wxyz, -1, 0)
-    a, b, c = np.moveaxis(vectors, -1, 0)
-    p, q, r = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
-    return np.stack([a + w * p + y * r - z * q, b + w * q + z * p - x * r, c + w * r + x * q - y * p], axis=-1)
+    return np.stack(_rotated(np.moveaxis(quat_wxyz, -1, 0), np.moveaxis(vectors, -1, 0)), axis=-1)
+
+
+def rotate_one(quat_wxyz: Floats, vector: Floats) -> Floats:
+    return np.array(_rotated(quat_wxyz.tolist(), vector.tolist()))
 
 
 def inverse(quat_wxyz: Floats) -> Floats:
@@ -25,10 +30,11 @@ def inverse(quat_wxyz: Floats) -> Floats:
 
 def compose(outer_wxyz: Floats, inner_wxyz: Floats) -> Floats:
     """The rotation that applies `inner_wxyz` first and `outer_wxyz` after it."""
-    w, x, y, z = np.moveaxis(outer_wxyz, -1, 0)
-    a, b, c, d = np.moveaxis(inner_wxyz, -1, 0)
-    parts = (w * a - x * b - y * c - z * d, w * b + x * a + y * d - z * c)
-    return np.stack([*parts, w * c - x * d + y * a + z * b, w * d + x * c - y * b + z * a], axis=-1)
+    return np.stack(_product(np.moveaxis(outer_wxyz, -1, 0), np.moveaxis(inner_wxyz, -1, 0)), axis=-1)
+
+
+def compose_one(outer_wxyz: Floats, inner_wxyz: Floats) -> Floats:
+    return np.array(_product(outer_wxyz.tolist(), inner_wxyz.tolist()))
 
 
 def from_rotvec(rotvec_rad: Floats) -> Floats:
@@ -36,8 +42,30 @@ def from_rotvec(rotvec_rad: Floats) -> Floats:
     return np.concatenate([np.cos(half), rotvec_rad * np.sinc(half / np.pi) / 2], axis=-1)
 
 
+def from_rotvec_one(rotvec_rad: Floats) -> Floats:
+    x, y, z = rotvec_rad.tolist()
+    angle = math.hypot(x, y, z)
+    scale = math.sin(angle / 2) / angle if angle else 0.0
+    return np.array([math.cos(angle / 2), x * scale, y * scale, z * scale])
+
+
+def to_rotvec(quat_wxyz: Floats) -> Floats:
+    """The shorter way round."""
+    w, axis = quat_wxyz[..., 0], quat_wxyz[..., 1:]
+    sine = np.maximum(norms(axis), 1e-12)
+    return np.asarray(axis * (2 * np.copysign(np.arctan2(sine, np.abs(w)), w) / sine)[..., None])
+
+
+def levelling(up: Floats) -> Floats:
+    """The shortest turns that bring the vectors `up` onto z; from straight down, half a turn about x."""
+    x, y, z = np.moveaxis(up / (norms(up)[..., None] + 1e-9), -1, 0)
+    quat = np.stack([1 + z, y, -x, np.zeros_like(x)], axis=-1)
+    quat[norms(quat) < 3 * np.sqrt(np.finfo(quat.dtype).eps)] = (0, 1, 0, 0)
+    return np.asarray(quat / norms(quat)[..., None])
+
+
 def to_matrices(quat_wxyz: Floats) -> Floats:
-    w, x, y, z = np.moveaxis(quat_wxyz, -1, 0) * np.sqrt(2)
+    w, x, y, z = np.moveaxis(quat_wxyz, -1, 0) * math.sqrt(2)
     xx, yy, zz, xy, xz, yz, wx, wy, wz = x * x, y * y, z * z, x * y, x * z, y * z, w * x, w * y, w * z
     entries = (1 - yy - zz, xy - wz, xz + wy, xy + wz, 1 - xx - zz, yz - wx, xz - wy, yz + wx, 1 - xx - yy)
     return np.stack(entries, axis=-1).reshape(*quat_wxyz.shape[:-1], 3, 3)
@@ -52,6 +80,17 @@ def from_heading(angle_rad: Floats) -> Floats:
     """Turns about world z, anticlockwise seen from above."""
     zero = np.zeros_like(angle_rad)
     return np.stack([np.cos(angle_rad / 2), zero, zero, np.sin(angle_rad / 2)], axis=-1)
+
+
+def from_heading_one(angle_rad: float) -> Floats:
+    return np.array([math.cos(angle_rad / 2), 0.0, 0.0, math.sin(angle_rad / 2)])
+
+
+def heading_between(target_wxyz: Floats, quat_wxyz: Floats) -> float:
+    """The turn about world z that brings the single `quat_wxyz` closest to `target_wxyz`."""
+    w, x, y, z = quat_wxyz.tolist()
+    w, _, _, z = _product(target_wxyz.tolist(), (w, -x, -y, -z))
+    return 2 * math.atan2(z, w)
 
 
 def continuous(quat_wxyz: Floats) -> Floats:
@@ -82,3 +121,15 @@ def from_matrices(matrices: Floats) -> Floats:
     multiples = np.moveaxis(np.array(rows), (0, 1), (-2, -1))
     quat = np.take_along_axis(multiples, norms(multiples).argmax(axis=-1)[..., None, None], axis=-2)[..., 0, :]
     return np.asarray(quat / norms(quat)[..., None])
+
+
+def _rotated(quat_wxyz: Any, vector: Any) -> tuple[Any, ...]:
+    (w, x, y, z), (a, b, c) = quat_wxyz, vector
+    p, q, r = 2 * (y * c - z * b), 2 * (z * a - x * c), 2 * (x * b - y * a)
+    return a + w * p + y * r - z * q, b + w * q + z * p - x * r, c + w * r + x * q - y * p
+
+
+def _product(outer_wxyz: Any, inner_wxyz: Any) -> tuple[Any, ...]:
+    (w, x, y, z), (a, b, c, d) = outer_wxyz, inner_wxyz
+    parts = (w * a - x * b - y * c - z * d, w * b + x * a + y * d - z * c)
+    return *parts, w * c - x * d + y * a + z * b, w * d + x * c - y * b + z * a

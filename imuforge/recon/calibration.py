@@ -72,7 +72,7 @@ class Calibration:
 
 
 @dataclass(frozen=True)
-class Walker:
+class WalkerScale:
     """What a method knows of the person: it works with `height_m`, then multiplies level distance by `scale`."""
 
     height_m: float | None = None
@@ -81,18 +81,18 @@ class Walker:
     calibrated_running: bool = False
 
 
-def walker_for(settings: Settings, method: str, placement: str) -> Walker:
+def walker_for(settings: Settings, method: str, placement: str) -> WalkerScale:
     """A calibration brings its own height, since its scales hold for that height alone."""
     if settings.calibration is None:
-        return Walker(settings.height_m)
+        return WalkerScale(settings.height_m)
     known = Calibration.load(settings.calibration)
     if method not in known.scales:
         unused = f"the calibration has no scale for {method}; run `imuforge calibrate` with --method {method}"
-        return Walker(settings.height_m or known.height_m, notes=(Note("warning", unused),))
+        return WalkerScale(settings.height_m or known.height_m, notes=(Note("warning", unused),))
     scale = known.scales[method]
     notes = [Note("assumed", f"distance scaled by {scale:.3f}, from a calibration walk of {known.distance_m:g} m")]
     if known.placement != placement:
         notes.append(Note("warning", f"the calibration is for placement {known.placement}, and this is {placement}"))
     if settings.height_m not in (None, known.height_m):
         notes.append(Note("warning", "the height is not used, since the calibration already gives the step length"))
-    return Walker(known.height_m, scale, tuple(notes), known.running)
+    return WalkerScale(known.height_m, scale, tuple(notes), known.running)

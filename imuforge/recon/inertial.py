@@ -12,6 +12,8 @@ from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
+from imuforge.signal.averages import padded_mean
+from imuforge.signal.integrals import running_integral
 
 _REST_S = 0.2
 _REST_RADPS = 0.05
@@ -28,12 +30,12 @@ def strapdown(piece: Piece, placement: str) -> Estimate:
         f"nothing bounds the drift of plain integration: a tilt error of only 0.1° is {drift_m:,.2f} m after these "
         f"{duration_s:.0f} s; leave --method out for one that holds it"
     )
-    return Estimate(_track(piece, integral(piece.acc_world_mps2, piece.rate_hz)), (Note("warning", warning),))
+    return Estimate(_track(piece, running_integral(piece.acc_world_mps2, piece.rate_hz)), (Note("warning", warning),))
 
 
 def zero_velocity(piece: Piece, placement: str) -> Estimate:
     """Velocity is taken to be zero at rests and at both ends, and its error to grow evenly between them."""
-    time_s, vel_mps = piece.recording.time_s, integral(piece.acc_world_mps2, piece.rate_hz)
+    time_s, vel_mps = piece.recording.time_s, running_integral(piece.acc_world_mps2, piece.rate_hz)
     still = _resting(piece)
     notes = [] if still[[0, -1]].all() else [Note("assumed", "the sensor is at rest at both ends, though it seems not")]
     still[[0, -1]] = True
@@ -56,13 +58,10 @@ def emd_wavelet(piece: Piece, placement: str) -> Estimate:
     return strapdown(_denoised(piece, emd_denoised), placement)
 
 
-def integral(values: Floats, rate_hz: float) -> Floats:
-    """The running integral from 0, by trapezoids."""
-    return np.asarray((np.cumsum(values, axis=0) - (values + values[0]) / 2) / rate_hz)
-
-
 def _track(piece: Piece, vel_mps: Floats) -> Trajectory:
-    return Trajectory(piece.recording.time_s, integral(vel_mps, piece.rate_hz), piece.attitude.quat_wxyz, vel_mps)
+    return Trajectory(
+        piece.recording.time_s, running_integral(vel_mps, piece.rate_hz), piece.attitude.quat_wxyz, vel_mps
+    )
 
 
 def _denoised(piece: Piece, denoise: Callable[[Floats, float], Floats]) -> Piece:
@@ -78,9 +77,7 @@ def _resting(piece: Piece) -> Bools:
     width = min(max(round(_REST_S * piece.rate_hz), 2), len(piece.recording))
 
     def mean(values: Floats) -> Floats:
-        padded = np.pad(values, ((width // 2 + 1, (width - 1) // 2), (0, 0)), "edge")
-        sums = np.cumsum(padded, axis=0)
-        return np.asarray((sums[width:] - sums[:-width]) / width)
+        return padded_mean(values, width, "edge")
 
     acc_mps2 = piece.acc_world_mps2
     spread_mps2 = np.sqrt(np.maximum(mean(acc_mps2**2) - mean(acc_mps2) ** 2, 0).mean(axis=1))

@@ -8,8 +8,10 @@ import numpy as np
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import Series, cauchy, horizontal, moving_mean, unit
 from imuforge.recon.walking.drift import follow
+from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.planar import horizontal, unit
+from imuforge.signal.weights import cauchy
 
 RATE_HZ = 5.0
 EARTH_UT = (20.0, 75.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import choose
-from imuforge.core.frames import continuous
+from imuforge.core.frames import continuous, levelling
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.rests import gyr_offset_radps
@@ -49,21 +49,13 @@ def _by_imufusion(recording: Recording) -> Attitude:
     bias.set_settings(imufusion.BiasSettings(sample_rate=rate_hz))
     # Its own start-up holds the heading at zero for 3 s, so start it level ourselves.
     ahrs.skip_startup()
-    ahrs.set_quaternion(levelled(recording.acc_mps2[: max(round(rate_hz / 2), 1)].mean(axis=0)))
+    ahrs.set_quaternion(levelling(recording.acc_mps2[: max(round(rate_hz / 2), 1)].mean(axis=0)))
     gyr_dps, acc_g = np.degrees(recording.gyr_radps), recording.acc_mps2 / GRAVITY_MPS2
     quat, unbiased_dps = np.empty((len(recording), 4)), np.empty_like(gyr_dps)
     for row in range(len(recording)):
         unbiased_dps[row] = bias.update(gyr_dps[row])
         quat[row] = ahrs.update_no_magnetometer(unbiased_dps[row], acc_g[row]).get_quaternion()
     return Attitude(continuous(quat / norms(quat)[:, None]), np.radians(gyr_dps - unbiased_dps))
-
-
-def levelled(up: Floats) -> Floats:
-    """The smallest rotation that turns `up`, given in sensor axes, onto world z."""
-    x, y, z = up
-    quat = np.array([float(norms(up)) + z, y, -x, 0.0])
-    size = float(norms(quat))
-    return quat / size if size > 1e-9 else np.array([0.0, 1.0, 0.0, 0.0])
 
 
 FILTERS: dict[str, Callable[[Recording], Attitude]] = {"vqf": _by_vqf, "imufusion": _by_imufusion}

@@ -10,6 +10,7 @@ from imuforge.core.frames import inverse, rotate
 from imuforge.core.recording import Recording
 from imuforge.recon.foot.stance import unrest_radps
 from imuforge.recon.piece import Piece, split_into_pieces
+from imuforge.signal.windows import cut, spread_starts
 
 WINDOW_S = 4.0
 MAX_WINDOWS = 200
@@ -120,10 +121,10 @@ def _place_on_body(seen: _Features, walking: Bools) -> tuple[str, str]:
 def _measure(piece: Piece, most_windows: int) -> _Features:
     length = min(round(WINDOW_S * piece.rate_hz), len(piece.recording))
     spare = len(piece.recording) - length
-    starts = np.linspace(0, spare, min(2 * spare // length + 1, most_windows)).astype(int)
-    rows = starts[:, None] + np.arange(length)
-    acc = piece.acc_world_mps2[rows]
-    up = rotate(inverse(piece.attitude.quat_wxyz[rows]), np.array([0.0, 0.0, 1.0]))
+    starts = spread_starts(len(piece.recording), length, min(2 * spare // length + 1, most_windows))
+    signals = (piece.acc_world_mps2, piece.recording.gyr_radps, piece.attitude.quat_wxyz)
+    acc, gyr, quat = (cut(values, length, starts) for values in signals)
+    up = rotate(inverse(quat), np.array([0.0, 0.0, 1.0]))
     frequency_hz = np.fft.rfftfreq(length, 1 / piece.rate_hz)
     acc_power, tilt_power = _power(acc), _power(up).sum(axis=2)
     angular_radps = np.maximum(2 * np.pi * frequency_hz, 1)
@@ -133,7 +134,7 @@ def _measure(piece: Piece, most_windows: int) -> _Features:
         return np.asarray(np.sqrt(power[:, (frequency_hz >= low_hz) & (frequency_hz < high_hz)].sum(axis=1)))
 
     vertical_step_mps = band(speed_power[..., 2], 1.1, 3.6)
-    quiet_radps, busy_radps = np.quantile(unrest_radps(acc, piece.recording.gyr_radps[rows]), [0.06, 0.9], axis=1)
+    quiet_radps, busy_radps = np.quantile(unrest_radps(acc, gyr), [0.06, 0.9], axis=1)
     return _Features(
         spread_mps2=band(acc_power.sum(axis=2), 0.1, 6.0),
         vertical_step_mps=vertical_step_mps,

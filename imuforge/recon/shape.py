@@ -6,6 +6,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.sampling import interpolate
+from imuforge.signal.windows import cut
 
 CURVE_POINTS = 200
 PIECE_POINTS = 20
@@ -65,8 +66,7 @@ def evenly_spaced(points_m: Floats, count: int) -> Floats:
 
 def _bending(points_m: Floats) -> Floats:
     """How far each sliding piece departs from its chord, relative to the chord, scaled to [0, 1] along the curve."""
-    rows = np.arange(CURVE_POINTS - PIECE_POINTS + 1)[:, None] + np.arange(PIECE_POINTS)
-    pieces = evenly_spaced(points_m, CURVE_POINTS)[rows]
+    pieces = cut(evenly_spaced(points_m, CURVE_POINTS), PIECE_POINTS)
     start, chord = pieces[:, :1], pieces[:, -1:] - pieces[:, :1]
     straight = start + np.linspace(0, 1, PIECE_POINTS)[:, None] * chord
     bend = frechet(pieces, straight) / np.maximum(norms(chord[:, 0]), _TINY_M)

@@ -13,10 +13,10 @@ from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, load_npz
 from imuforge.formats.window_sets.arrays import Generated
 from imuforge.validate.calibration import FEWEST_REAL
+from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
-from imuforge.validate.pieces import Profile, cut, measure_pieces
-from imuforge.validate.prepared import Prepared
+from imuforge.validate.screening import Screened
 
 MODEL_VERSION = 1
 SHIPPED_MODEL = MODELS_DIR / "validate.npz"
@@ -54,16 +54,16 @@ class Model:
         start = f"{name}/"
         return {key.removeprefix(start): values for key, values in self.arrays.items() if key.startswith(start)}
 
-    def baseline(self, profile: Profile) -> Baseline:
+    def baseline(self, profile: PieceProfile) -> Baseline:
         measures = {name: values.astype(np.float32) for name, values in self.part(profile).items()}
         margin = _MARGIN if profile.rate_hz > 20 else _MARGIN_AT_LOW_RATES
         return Baseline(measures, is_moving(measures, Form()), self.arrays["labels"], self.arrays["folds"], margin)
 
-    def examples(self) -> Prepared:
+    def examples(self) -> Screened:
         """A few simulated windows of each activity, to show beside the user's where there is no reference."""
         part = self.part("examples")
         data = Generated(part["windows"].astype(np.float32), float(part["rate_hz"]), part["labels"], name="imuforge")
-        return Prepared(data, Form(), np.ones(len(data), bool))
+        return Screened(data, Form(), np.ones(len(data), bool))
 
 
 def load_model(path: Path) -> Model:
@@ -78,12 +78,13 @@ def shipped_model() -> Model:
     return load_model(SHIPPED_MODEL)
 
 
-def baseline_of(reference: Prepared, profile: Profile) -> Baseline:
+def baseline_of(reference: Screened, profile: PieceProfile) -> Baseline:
     data, rows = reference.data, np.flatnonzero(reference.finite)
     if len(rows) < FEWEST_REAL:
         raise InputError(f"{data.name}: a reference needs at least {FEWEST_REAL} windows, and this has {len(rows)}")
     rows = rows[:: len(rows) // _MOST_REAL_WINDOWS + 1]
-    pieces = cut(data.values[rows], data.rate_hz, profile.duration_s)[:, : 1 + _MOST_REAL_WINDOWS // (2 * len(rows))]
+    pieces = pieces_of(data.values[rows], data.rate_hz, profile.duration_s)
+    pieces = pieces[:, : 1 + _MOST_REAL_WINDOWS // (2 * len(rows))]
     measures, rows = measure_pieces(pieces, data.rate_hz, profile), rows.repeat(pieces.shape[1])
     labels = np.full(len(rows), "") if data.labels is None else data.labels[rows]
     return Baseline(measures, is_moving(measures, reference.form), labels, reference.folds()[rows])

@@ -58,7 +58,7 @@ class Scales:
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class CheckLimits:
     scales: Scales
     limit_sigmas: float
 
@@ -75,7 +75,7 @@ class Calibration:
 
 def calibrate(
     checks: Sequence[Check], form: Form, real: Measures, moving: Bools, folds: Ints, margin: float
-) -> Calibration:
+) -> CheckLimits:
     """Fit on real pieces. The limit comes from each fold of people as the other folds would have judged it."""
     used = moving if moving.sum() >= FEWEST_REAL else np.ones_like(moving)
     worst = [np.zeros(1)]
@@ -85,7 +85,7 @@ def calibrate(
             sigmas = _fit(checks, form, _rows(real, rest)).sigmas(_rows(real, held), moving[held])
             worst.append(np.nanmax(sigmas, axis=1))
     limit = max(float(np.quantile(np.concatenate(worst), 1 - REAL_REJECTED)), _LOWEST_LIMIT_SIGMAS)
-    return Calibration(_fit(checks, form, _rows(real, used)), margin * limit)
+    return CheckLimits(_fit(checks, form, _rows(real, used)), margin * limit)
 
 
 def calibrated_measures() -> list[str]:

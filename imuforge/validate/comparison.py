@@ -14,13 +14,13 @@ import numpy as np
 from imuforge.core.arrays import Bools, Ints, Strings
 from imuforge.core.progress import Progress
 from imuforge.validate import distances
+from imuforge.validate.batch_filters import resampled
 from imuforge.validate.copies import originals
+from imuforge.validate.cutting import PieceProfile
 from imuforge.validate.features import comparable, features_of
 from imuforge.validate.form import Form
 from imuforge.validate.labels import meaning
-from imuforge.validate.pieces import Profile
-from imuforge.validate.prepared import Prepared
-from imuforge.validate.signals import resampled
+from imuforge.validate.screening import Screened
 
 FEWEST_WINDOWS = 12
 FIGURES = {
@@ -63,7 +63,9 @@ class Comparison:
     missing_labels: tuple[str, ...]
 
 
-def compare(given: Prepared, real: Prepared, form: Form, profile: Profile, seed: int, progress: Progress) -> Comparison:
+def compare(
+    given: Screened, real: Screened, form: Form, profile: PieceProfile, seed: int, progress: Progress
+) -> Comparison:
     rng = np.random.default_rng(seed)
     made_features, real_features = (features_of(side, form, profile)[:, 0] for side in (given, real))
     centre, spread = real_features[real.finite].mean(axis=0), real_features[real.finite].std(axis=0) + 1e-3
@@ -86,7 +88,7 @@ def compare(given: Prepared, real: Prepared, form: Form, profile: Profile, seed:
     return Comparison(figures, copy_of, missing)
 
 
-def _common_labels(given: Prepared, real: Prepared) -> tuple[Strings, Strings, tuple[str, ...]]:
+def _common_labels(given: Screened, real: Screened) -> tuple[Strings, Strings, tuple[str, ...]]:
     """Both sets' labels in the generated set's words, "" where the other set lacks one; or one label for all."""
     made, known = given.data.labels, real.data.labels
     if made is not None and known is not None:
@@ -124,7 +126,7 @@ def _spread(values: list[float], name: str) -> Interval:
     return Interval(mean, max(mean - reach, 0.0), min(mean + reach, highest))
 
 
-def _copies(given: Prepared, real: Prepared, form: Form, half: Bools) -> tuple[Ints, Figure]:
+def _copies(given: Screened, real: Screened, form: Form, half: Bools) -> tuple[Ints, Figure]:
     rate_hz = min(given.data.rate_hz, real.data.rate_hz, 50.0)
     made, known = (resampled(comparable(side, form).mT, side.data.rate_hz, rate_hz) for side in (given, real))
     copy_of = originals(made, known)

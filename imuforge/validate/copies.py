@@ -3,7 +3,7 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints
-from imuforge.validate.signals import TINY
+from imuforge.validate.batch_filters import TINY
 
 COPY_LIKENESS = 0.985
 """The correlation above which two windows are one."""

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Strings
+from imuforge.validate.batch_filters import RATE_HZ, TINY, energy, resampled
+from imuforge.validate.cutting import PieceProfile, batches, pieces_of
 from imuforge.validate.form import Form
-from imuforge.validate.pieces import Profile, batches, cut
-from imuforge.validate.prepared import Prepared
-from imuforge.validate.signals import RATE_HZ, TINY, energy, resampled
+from imuforge.validate.screening import Screened
 
 _BAND_EDGES_HZ = (0.3, 0.7, 1.2, 1.7, 2.3, 3.2, 5.0, 8.0, 13.0)
 
 
-def comparable(given: Prepared, form: Form) -> Floats:
+def comparable(given: Screened, form: Form) -> Floats:
     """The values as `form` has them. With no common units, each set is standardised by its own spread."""
     values = given.data.values[..., : 6 if form.has_gyro else 3]
     if form.has_gravity:
@@ -23,10 +23,10 @@ def comparable(given: Prepared, form: Form) -> Floats:
     return np.asarray(values / (values[given.finite].std(axis=(0, 1)) + TINY))
 
 
-def features_of(given: Prepared, form: Form, profile: Profile) -> Floats:
+def features_of(given: Screened, form: Form, profile: PieceProfile) -> Floats:
     """(windows, pieces, features)."""
     rate_hz = given.data.rate_hz
-    pieces = cut(comparable(given, form), rate_hz, profile.duration_s)
+    pieces = pieces_of(comparable(given, form), rate_hz, profile.duration_s)
     rows = [
         features_of_batch(resampled(batch, rate_hz, RATE_HZ, profile.rate_hz / 2), form) for batch in batches(pieces)
     ]

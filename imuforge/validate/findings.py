@@ -9,10 +9,10 @@ from imuforge.core.arrays import Floats, Strings
 from imuforge.validate.baseline import Baseline, is_moving
 from imuforge.validate.calibration import calibrate
 from imuforge.validate.checks import CHECKS, Check
+from imuforge.validate.cutting import PieceProfile
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
-from imuforge.validate.pieces import Profile
-from imuforge.validate.prepared import Prepared
+from imuforge.validate.screening import Screened
 
 TOGETHER = "together"
 _MARGIN_ELSEWHERE = 1.3
@@ -32,7 +32,7 @@ class Findings:
 
 
 def examine(
-    given: Prepared, measures: Measures, form: Form, profile: Profile, baseline: Baseline, calibrated_here: bool
+    given: Screened, measures: Measures, form: Form, profile: PieceProfile, baseline: Baseline, calibrated_here: bool
 ) -> Findings:
     duration_s = min(given.data.duration_s, profile.duration_s)
     obstacles = {check: check.obstacle(form, duration_s, profile.rate_hz, calibrated_here) for check in CHECKS}
@@ -65,7 +65,7 @@ def _of_windows(by_piece: Floats, momentary: list[bool]) -> Floats:
     return np.where(counted > 0, np.where(momentary, worst, (mean + worst) / 2), np.nan)
 
 
-def _outright_faults(given: Prepared) -> Strings:
+def _outright_faults(given: Screened) -> Strings:
     frozen = (np.ptp(given.data.values, axis=1) == 0).all(axis=1)
     if given.form.has_gravity:  # an ideal sensor at rest is as flat, and is for the other checks to judge
         frozen &= ~given.data.values[:, 0, :3].any(axis=1)

@@ -9,11 +9,11 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, Strings
 from imuforge.validate import network
 from imuforge.validate.baseline import Baseline, Model
+from imuforge.validate.cutting import PieceProfile, batches, pieces_of
 from imuforge.validate.features import features_of, fitted_forest
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
-from imuforge.validate.pieces import Profile, batches, cut
-from imuforge.validate.prepared import Prepared
+from imuforge.validate.screening import Screened
 
 MATCH, DOUBTFUL, MISMATCH = "match", "doubtful", "mismatch"
 _SPELLINGS = {
@@ -55,16 +55,18 @@ def meaning(label: str, classes: Sequence[str]) -> tuple[str, ...]:
     return tuple(name for name in classes if activity in (_activity(name), _activity(name).partition("_")[0]))
 
 
-def recognise_shipped(given: Prepared, profile: Profile, model: Model) -> Recognition:
+def recognise_shipped(given: Screened, profile: PieceProfile, model: Model) -> Recognition:
     view = "motion" if given.form.can_animate else "force" if given.form.has_gravity else "shape"
     rate_hz, weights = given.data.rate_hz, model.part(view)
-    pieces = cut(given.data.values, rate_hz, max(profile.duration_s, min(given.data.duration_s, 2.5)))
+    pieces = pieces_of(given.data.values, rate_hz, max(profile.duration_s, min(given.data.duration_s, 2.5)))
     logs = np.concatenate([network.log_chances(network.view_of(b, rate_hz, view), weights) for b in batches(pieces)])
     is_rough = view == "shape" or given.data.duration_s < _SHORTEST_S or rate_hz < _SLOWEST_HZ
     return Recognition(network.ACTIVITIES, np.exp(logs).reshape(*pieces.shape[:2], -1).mean(axis=1), is_rough)
 
 
-def recognise_by_reference(given: Prepared, real: Prepared, form: Form, profile: Profile, seed: int) -> Recognition:
+def recognise_by_reference(
+    given: Screened, real: Screened, form: Form, profile: PieceProfile, seed: int
+) -> Recognition:
     assert real.data.labels is not None
     known = features_of(real, form, profile)[real.finite]
     labels, known = real.data.labels[real.finite].repeat(known.shape[1]), known.reshape(-1, known.shape[2])
@@ -76,7 +78,7 @@ def recognise_by_reference(given: Prepared, real: Prepared, form: Form, profile:
 
 
 def check_labels(
-    given: Prepared, seen: Recognition | None, rhythm: Measures | None, baseline: Baseline
+    given: Screened, seen: Recognition | None, rhythm: Measures | None, baseline: Baseline
 ) -> LabelFindings:
     """`rhythm` holds each window's cadence and irregularity, under the names that `baseline` has them by."""
     blank = np.full(len(given.data), "")

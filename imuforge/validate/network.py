@@ -9,9 +9,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from imuforge.core.arrays import Floats, norms
+from imuforge.core.frames import levelling, to_matrices
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.validate.signals import RATE_HZ, TINY, band, detrended, integral, resampled, rms, taper
-from imuforge.validate.strapdown import levelling, matrices, strap_down, to_world
+from imuforge.validate.batch_filters import RATE_HZ, TINY, band, detrended, integral, resampled, rms, taper
+from imuforge.validate.strapdown import strap_down, to_world
 
 ACTIVITIES = ("walk", "jog", "stairs_up", "stairs_down", "still")
 NETWORK_HZ = 20.0
@@ -52,7 +53,7 @@ def _motion_view(signals: Floats) -> Floats:
 def _force_view(signals: Floats) -> Floats:
     """The accelerometer alone, with z along its mean."""
     acc = signals[:, :3]
-    upright = matrices(levelling(acc @ taper(acc.shape[-1]))[:, None])[..., 0] @ acc
+    upright = to_matrices(levelling(acc @ taper(acc.shape[-1]))) @ acc
     level = _main_axes(band(upright[:, :2], 0.4, 4)) @ upright[:, :2]
     size = norms(acc.mT)[:, None]
     moving = np.concatenate([level, upright[:, 2:] - GRAVITY_MPS2, size - GRAVITY_MPS2], axis=1)

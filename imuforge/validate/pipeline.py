@@ -10,16 +10,16 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.window_sets.files import Reading
 from imuforge.validate import labels as label_checks
 from imuforge.validate.baseline import Baseline, Model, baseline_of, shipped_model
+from imuforge.validate.batch_filters import resampled
 from imuforge.validate.comparison import FEWEST_WINDOWS, compare
 from imuforge.validate.copies import originals
+from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
 from imuforge.validate.findings import examine
 from imuforge.validate.form import Form
 from imuforge.validate.labels import LabelFindings
 from imuforge.validate.measures import Measures
-from imuforge.validate.pieces import Profile, cut, measure_pieces
-from imuforge.validate.prepared import Prepared, load
 from imuforge.validate.result import Validation
-from imuforge.validate.signals import resampled
+from imuforge.validate.screening import Screened, load
 
 _SHORTEST_FOR_RHYTHM_S = 1.8
 _ROUGH_LABELS = Note(
@@ -61,7 +61,7 @@ def validate_windows(
     profile, notes = _profile_for(given, real, placement)
     baseline = model.baseline(profile) if real is None else baseline_of(real, profile)
     in_pocket = placement is None or is_pocket(placement)
-    pieces = cut(given.data.values, given.data.rate_hz, profile.duration_s)
+    pieces = pieces_of(given.data.values, given.data.rate_hz, profile.duration_s)
     measures = measure_pieces(pieces, given.data.rate_hz, profile, progress)
     findings = examine(given, measures, form, profile, baseline, in_pocket or real is not None)
     seen = None
@@ -96,7 +96,7 @@ def is_pocket(placement: str) -> bool:
     return placement.lower().removeprefix("left_").removeprefix("right_") == "pocket"
 
 
-def _profile_for(given: Prepared, real: Prepared | None, placement: str | None) -> tuple[Profile, list[Note]]:
+def _profile_for(given: Screened, real: Screened | None, placement: str | None) -> tuple[PieceProfile, list[Note]]:
     data, notes = given.data, list(given.data.notes)
     if real is not None:
         notes += [Note(note.kind, f"the reference: {note.text}") for note in real.data.notes]
@@ -104,23 +104,23 @@ def _profile_for(given: Prepared, real: Prepared | None, placement: str | None) 
             notes.append(Note("warning", f"the reference has only {len(real.data)} windows, so its limits are rough"))
         duration_s = min(data.duration_s, real.data.duration_s)
         rate_hz = min(data.rate_hz, real.data.rate_hz, 50.0)
-        return Profile(rate_hz, duration_s if duration_s < 3.2 else 2.5), notes
+        return PieceProfile(rate_hz, duration_s if duration_s < 3.2 else 2.5), notes
     if placement is None:
         notes.append(Note("assumed", "the sensor is in a trouser pocket; for elsewhere give --placement, --reference"))
     rate_hz = given.filled_rate_hz()
     if rate_hz < data.rate_hz:
         notes.append(Note("warning", "the windows hold almost nothing above 12 Hz, so they are judged as 20 Hz data"))
-    return Profile.within(rate_hz, data.duration_s), notes
+    return PieceProfile.within(rate_hz, data.duration_s), notes
 
 
-def _rhythm(measures: Measures, given: Prepared, form: Form, profile: Profile) -> Measures | None:
+def _rhythm(measures: Measures, given: Screened, form: Form, profile: PieceProfile) -> Measures | None:
     if profile.duration_s < _SHORTEST_FOR_RHYTHM_S:
         return None
     names = ("cadence_spm" if form.has_gyro else "acc_cadence_spm", "acc_irregularity")
     return {name: np.median(measures[name].reshape(len(given.data), -1), axis=1) for name in names}
 
 
-def _label_notes(given: Prepared, found: LabelFindings) -> list[Note]:
+def _label_notes(given: Screened, found: LabelFindings) -> list[Note]:
     if given.data.labels is None:
         return [Note("warning", "there are no labels to check; give them with --labels")]
     left = sorted({str(label) for label in given.data.labels[(found.verdicts == "") & given.finite]})
@@ -139,6 +139,6 @@ def _comparison_notes(complete: bool, missing_labels: tuple[str, ...]) -> list[N
     return notes * bool(missing_labels) + [few] * (not complete)
 
 
-def _calibration_text(real: Prepared | None, baseline: Baseline, profile: Profile) -> str:
+def _calibration_text(real: Screened | None, baseline: Baseline, profile: PieceProfile) -> str:
     source = "MotionSense, in a trouser pocket" if real is None else real.data.name or "the reference"
     return f"{len(baseline.labels):,} real windows from {source} ({profile})"

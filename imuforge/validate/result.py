@@ -15,7 +15,7 @@ from imuforge.validate.checks import CHECKS
 from imuforge.validate.comparison import Comparison
 from imuforge.validate.findings import Findings
 from imuforge.validate.labels import MISMATCH, LabelFindings
-from imuforge.validate.prepared import Prepared
+from imuforge.validate.screening import Screened
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,8 +33,8 @@ class Validation:
     `real` is the reference, whose windows are shown beside these. With none, `simulated` windows stand in for it.
     """
 
-    given: Prepared
-    real: Prepared | None
+    given: Screened
+    real: Screened | None
     findings: Findings
     label_findings: LabelFindings
     repeat_of: Ints
@@ -44,7 +44,7 @@ class Validation:
     notes: tuple[Note, ...]
     min_accepted: float
     min_label_match: float
-    simulated: Prepared | None = None
+    simulated: Screened | None = None
 
     def __len__(self) -> int:
         return len(self.plausibility)

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from imuforge.core.frames import IDENTITY_WXYZ, inverse, rotate
+from imuforge.core.frames import IDENTITY_WXYZ, inverse, levelling, rotate
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Body, Scene, Shape
 from imuforge.core.scene_assembly import scene_of
-from imuforge.validate.strapdown import levelling
 from imuforge.validate.window_path import window_trajectory
 from imuforge.viewer.style import Style
 

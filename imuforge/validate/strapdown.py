@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms
-from imuforge.core.frames import IDENTITY_WXYZ, compose, from_rotvec, rotate
-from imuforge.validate.signals import RATE_HZ, TINY, taper
+from imuforge.core.frames import IDENTITY_WXYZ, compose, from_rotvec, levelling, rotate, to_matrices
+from imuforge.validate.batch_filters import RATE_HZ, taper
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,26 +34,12 @@ def strap_down(acc: Floats, gyr: Floats, rate_hz: float = RATE_HZ) -> Strapdown:
     turned = _turns_since_start(gyr, rate_hz)
     gravity = np.einsum("ntc,t->nc", rotate(turned, acc.transpose(0, 2, 1)), taper(acc.shape[-1]))
     quat = compose(levelling(gravity)[:, None], turned)
-    rotation = matrices(quat)
+    rotation = np.ascontiguousarray(to_matrices(quat).transpose(0, 2, 3, 1))
     return Strapdown(quat, rotation, to_world(rotation, acc), norms(gravity))
 
 
 def to_world(rotation: Floats, vectors: Floats) -> Floats:
     return np.asarray(np.einsum("nijt,njt->nit", rotation, vectors))
-
-
-def levelling(up: Floats) -> Floats:
-    """The shortest turns that bring the vectors `up` (N, 3) onto z."""
-    x, y, z = (up / (norms(up)[:, None] + TINY)).T
-    quat = np.stack([1 + z, y, -x, np.zeros_like(x)], axis=-1)
-    quat[norms(quat) < 1e-3] = (0, 1, 0, 0)
-    return np.asarray(quat / norms(quat)[:, None])
-
-
-def matrices(quat_wxyz: Floats) -> Floats:
-    """(N, T, 4) to (N, 3, 3, T)."""
-    columns = [rotate(quat_wxyz, axis) for axis in np.eye(3, dtype=quat_wxyz.dtype)]
-    return np.ascontiguousarray(np.stack(columns).transpose(1, 3, 0, 2))
 
 
 def _turns_since_start(gyr: Floats, rate_hz: float) -> Floats:

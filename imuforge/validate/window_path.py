@@ -7,6 +7,7 @@ from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import evenly_sampled
 from imuforge.core.trajectory import Trajectory
+from imuforge.signal.integrals import running_integral
 from imuforge.validate.strapdown import strap_down, to_world
 
 SENSOR_HEIGHT_M = 0.8
@@ -24,8 +25,8 @@ def window_trajectory(recording: Recording, *, steady: bool = False) -> Trajecto
     motion = strap_down(even.acc_mps2.T[None], gyr, even.rate_hz)
     facing = _facing_the_swing(to_world(motion.rotation, gyr)[0])
     acc = rotate(facing, motion.acc_world[0].T)
-    vel = _without_trend(np.cumsum(acc, axis=0) - acc / 2, 1) / even.rate_hz
-    pos = (np.cumsum(vel, axis=0) - vel / 2) / even.rate_hz
+    vel = _without_trend(running_integral(acc, even.rate_hz), 1)
+    pos = running_integral(vel, even.rate_hz)
     if steady:
         pos = _without_trend(pos, min(2 + round(0.6 * even.duration_s), len(pos) - 1, 20))
         vel = np.gradient(pos, even.time_s, axis=0)

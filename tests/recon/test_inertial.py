@@ -6,7 +6,7 @@ import pytest
 import imuforge
 from imuforge import sim, synth
 from imuforge.recon.denoising import emd_denoised, empirical_modes, wavelet_denoised
-from imuforge.recon.inertial import integral
+from imuforge.signal.integrals import running_integral
 
 TIME_S = np.arange(2000) / 200
 
@@ -16,7 +16,7 @@ def reconstruct(recording, method):
 
 
 def test_the_integral_is_exact_for_a_line():
-    assert integral(3 + 2 * TIME_S, 200) == pytest.approx(3 * TIME_S + TIME_S**2)
+    assert running_integral(3 + 2 * TIME_S, 200) == pytest.approx(3 * TIME_S + TIME_S**2)
 
 
 @pytest.mark.parametrize("method", ["strapdown", "wavelet", "emd"])

@@ -7,7 +7,7 @@ from imuforge import InputError, validate_windows
 from imuforge.formats.window_sets.files import Reading
 from imuforge.validate.comparison import FIGURES, share_interval
 from imuforge.validate.copies import originals
-from imuforge.validate.prepared import load
+from imuforge.validate.screening import load
 
 
 def test_any_placement_and_labels_with_a_reference(gait_windows):

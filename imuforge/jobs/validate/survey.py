@@ -11,7 +11,7 @@ from imuforge.core.notes import Note
 from imuforge.formats.window_sets.files import Reading
 from imuforge.jobs.validate.files import checked_output, input_files
 from imuforge.validate.pipeline import is_pocket
-from imuforge.validate.prepared import load
+from imuforge.validate.screening import load
 from imuforge.validate.survey import ANSWERS_KIND, KEY_KIND, SURVEY_VERSION
 from imuforge.validate.survey.scoring import Key, score_survey
 

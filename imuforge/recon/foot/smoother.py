@@ -10,7 +10,7 @@ from imuforge.recon.foot.stance_equations import PIVOT_COUNT, StanceClaims
 from imuforge.recon.piece import Piece
 from imuforge.recon.smoothing import sensor_errors
 from imuforge.recon.smoothing.blocks import Blocks
-from imuforge.recon.smoothing.chain import Chain, Equations, Term, change_of
+from imuforge.recon.smoothing.chain import Equations, KnotChain, Term, change_of
 from imuforge.recon.smoothing.saturation import Restored
 from imuforge.recon.smoothing.sensor_errors import Linearised
 
@@ -61,12 +61,14 @@ class _Span:
         axes = [self._equations(gain_mps[:, i], about.leak_growth_mps2(i), planted_mps[:, i]) for i in range(3)]
         knots = self.blocks.count + 1
         if parameters is None:
-            chains = [Chain(knots, 2, equations) for equations in axes]
+            chains = [KnotChain(knots, 2, equations) for equations in axes]
             information = sum(chain.information() for chain in chains) + self.at_rest
             parameters = sensor_errors.likeliest_parameters(information, WORST_GRADE, (PIVOT_M,) * PIVOT_COUNT).values
             values = np.stack([chain.best(parameters) for chain in chains], axis=2)
         else:
-            values = np.stack([Chain(knots, 2, [e.given(parameters) for e in axis]).best() for axis in axes], axis=2)
+            values = np.stack(
+                [KnotChain(knots, 2, [e.given(parameters) for e in axis]).best() for axis in axes], axis=2
+            )
         vel_mps = rotate(from_heading(about.heading_error_rad(parameters)), values[:, VELOCITY])
         return about.corrected_wxyz(values[:, LEAK], parameters), vel_mps, parameters
 

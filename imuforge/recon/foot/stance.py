@@ -7,7 +7,7 @@ of each stride, and the smoother trusts it according to how quiet that is.
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms
-from imuforge.recon.walking.averages import moving_mean
+from imuforge.signal.averages import moving_mean
 
 UNREST_WINDOW_S = 0.05
 UNREST_RADPS_PER_MPS2 = 0.15

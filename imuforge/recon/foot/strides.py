@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from imuforge.core.arrays import Bools, Floats, Ints, Strings, norms, true_runs
 from imuforge.core.trajectory import Trajectory
+from imuforge.signal.windows import cut
 
 SHORTEST_STRIDE_M, SHORTEST_SWING_S = 0.15, 0.2
 KERB_M, KERB_PER_M = 0.05, 0.03
@@ -19,7 +19,7 @@ LONGEST_STANCE_S = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Strides:
+class FootStrides:
     """For each stride: the rows at which the foot left and landed, and its move between the two footprints."""
 
     lift_rows: Ints
@@ -27,7 +27,7 @@ class Strides:
     move_m: Floats
 
     @classmethod
-    def of(cls, track: Trajectory, stance: Floats) -> "Strides":
+    def of(cls, track: Trajectory, stance: Floats) -> "FootStrides":
         runs = true_runs(stance > 0)
         if len(runs) < 2:
             return cls(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 3)))
@@ -50,7 +50,7 @@ class Strides:
     def on_the_level(self) -> Bools:
         rise_m = self.move_m[:, 2]
         slopes = np.pad(rise_m / np.maximum(self.length_m, SHORTEST_STRIDE_M), SLOPE_STRIDES // 2)
-        sloping = np.abs(np.median(sliding_window_view(slopes, SLOPE_STRIDES), axis=1)) > SLOPE
+        sloping = np.abs(np.median(cut(slopes, SLOPE_STRIDES), axis=1)) > SLOPE
         return (np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m) & ~sloping
 
     @property

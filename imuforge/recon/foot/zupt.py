@@ -9,7 +9,7 @@ from imuforge.core.arrays import Floats, true_runs
 from imuforge.core.notes import Note
 from imuforge.recon.foot.smoother import smooth
 from imuforge.recon.foot.stance import stance_weights
-from imuforge.recon.foot.strides import SLOPE, Strides
+from imuforge.recon.foot.strides import SLOPE, FootStrides
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.smoothing.spans import in_spans
@@ -22,7 +22,7 @@ LOW_RATE_HZ = 60.0
 def estimate(piece: Piece, placement: str) -> Estimate:
     stance = stance_weights(piece.acc_world_mps2, piece.recording.gyr_radps, piece.rate_hz)
     result = in_spans(piece, lambda rows: smooth(piece, rows, stance), SPAN_S, OVERLAP_S)
-    track, strides = result.trajectory, Strides.of(result.trajectory, stance)
+    track, strides = result.trajectory, FootStrides.of(result.trajectory, stance)
     notes = (*result.notes, *_doubts(piece, stance, len(strides)))
     if not len(strides):
         return replace(result, trajectory=replace(track, state=np.full(len(track), "still")), notes=notes)

@@ -6,12 +6,12 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.recon.free.averages import around_knots
 from imuforge.recon.free.field import Fixes
 from imuforge.recon.free.prior import Prior
 from imuforge.recon.smoothing.blocks import Blocks
-from imuforge.recon.smoothing.chain import Chain, Equations, Term, change_of, with_parameters
+from imuforge.recon.smoothing.chain import Equations, KnotChain, Term, change_of, with_parameters
 from imuforge.recon.smoothing.saturation import Restored
+from imuforge.signal.averages import at_edges
 
 POSITION, LEAK, CENTRE = range(3)
 """The variables at each knot. The leak is the slow error in acceleration: gravity through tilt, and bias."""
@@ -41,9 +41,7 @@ class Noise:
         acc = acc + ACC_CLIPPED_MPS2**2 * blocks.mean(blocks.cut(restored.acc_clipped))
         tilt = tilt + TILT_CLIPPED_RADPS**2 * blocks.mean(blocks.cut(restored.gyr_clipped))
         step_s = blocks.step_s
-        return cls(
-            np.sqrt(around_knots(acc)[1:-1] / step_s), GRAVITY_MPS2 * np.sqrt(tilt * step_s), np.sqrt(bias * step_s)
-        )
+        return cls(np.sqrt(at_edges(acc)[1:-1] / step_s), GRAVITY_MPS2 * np.sqrt(tilt * step_s), np.sqrt(bias * step_s))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +59,7 @@ class Axis:
         growth = None if self.leak_growth_mps2 is None else with_parameters(self.leak_growth_mps2, parameters)
         return replace(self, acc_mps2=with_parameters(self.acc_mps2, parameters), leak_growth_mps2=growth)
 
-    def chain(self, prior: Prior) -> Chain:
+    def chain(self, prior: Prior) -> KnotChain:
         blocks, step_s = len(prior.speed_mps), prior.step_s
         curvature = tuple(Term(POSITION, lag, factor / step_s**2) for lag, factor in enumerate((1, -2, 1)))
         leak_mps2 = self.noise.vertical_leak_mps2 if self.index == 2 else self.noise.level_leak_mps2
@@ -78,4 +76,4 @@ class Axis:
         if self.fixes is not None:
             sigma_m, pos_m = self.fixes.sigma_m[:, self.index], self.fixes.pos_m[:, self.index, None]
             equations.append(Equations((Term(POSITION, 0, 1),), sigma_m, pos_m))
-        return Chain(blocks + 1, 3, equations)
+        return KnotChain(blocks + 1, 3, equations)

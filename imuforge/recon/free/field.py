@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms
-from imuforge.recon.free.averages import around_knots, smoothed
 from imuforge.recon.smoothing.blocks import Blocks
+from imuforge.signal.averages import at_edges, smoothed
 
 QUICK_S = 2.5
 """Motion quicker than a Gaussian of this width teaches the slope."""
@@ -55,7 +55,7 @@ class FieldMap:
         """Rests are left out: a table bends the field, and one spot says nothing of a slope."""
         if moving.sum() * self._step_s < SHORTEST_S:
             return None
-        columns = around_knots(to_world @ self._columns)
+        columns = at_edges(to_world @ self._columns)
         field_ut, centred_m = columns[..., 0], pos_m - pos_m[moving].mean(axis=0)
         slopes = np.einsum("gij,kj->kig", _SLOPES, centred_m)
         design = np.concatenate([slopes, columns[..., 1:], np.broadcast_to(np.eye(3), (len(pos_m), 3, 3))], axis=2)

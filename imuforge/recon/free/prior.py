@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms, true_runs
-from imuforge.recon.free.averages import smoothed
 from imuforge.recon.rests import Stillness
+from imuforge.signal.averages import smoothed
 
 FIRST_POWER_M2S = 2.0
 LEAST_POWER_M2S, MOST_POWER_M2S = 1e-5, 1.0

@@ -18,7 +18,7 @@ from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.smoothing import sensor_errors
 from imuforge.recon.smoothing.blocks import Blocks
-from imuforge.recon.smoothing.chain import Chain, Parameters
+from imuforge.recon.smoothing.chain import KnotChain, Parameters
 from imuforge.recon.smoothing.saturation import Restored
 from imuforge.recon.smoothing.sensor_errors import Linearised
 from imuforge.recon.smoothing.spans import in_spans
@@ -50,7 +50,7 @@ class _Fit:
     knot_wxyz: Floats
     pos_m: Floats
     prior: Prior
-    chains: Sequence[Chain]
+    chains: Sequence[KnotChain]
     parameters: Parameters
 
 
@@ -124,7 +124,7 @@ def _travel_m2ps(axes: Sequence[Axis], prior: Prior) -> float:
     return best_m2ps
 
 
-def _stands_out(chains: Sequence[Chain]) -> bool:
+def _stands_out(chains: Sequence[KnotChain]) -> bool:
     """Whether a track is well clear of its own error. Wide sweeps in one place favour travel too, but drift."""
     rng = np.random.default_rng(0)
     size_m2 = sum(chain.best()[:, POSITION].var() for chain in chains)

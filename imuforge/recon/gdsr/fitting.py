@@ -63,7 +63,7 @@ def distance_m(path_m: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class CurveFit:
     """`unit` are the parameters, -1 to 1 over their ranges. `across` leads from each point of a trace to the curve.
 
     `misfit` is the RMS distance between the two, and `size` the curve's length, both as shares of the trace's length.
@@ -75,7 +75,7 @@ class Fit:
     size: Floats
 
 
-def placed(shape: Shape, unit: Floats, traces: Traces) -> Fit:
+def placed(shape: Shape, unit: Floats, traces: Traces) -> CurveFit:
     """The shapes with these very parameters, each turned, scaled and shifted onto its trace."""
     miss, size = _misses(shape, unit, traces.flat)
     tangent = np.gradient(traces.flat + miss, axis=1)
@@ -84,10 +84,10 @@ def placed(shape: Shape, unit: Floats, traces: Traces) -> Fit:
     misfit = np.sqrt(
         (across**2 + (_SLIDE_WEIGHT * (miss * tangent.conj()).real) ** 2 + traces.off_plane**2).mean(axis=1)
     )
-    return Fit(unit, 1j * tangent * across, misfit, size)
+    return CurveFit(unit, 1j * tangent * across, misfit, size)
 
 
-def polished(shape: Shape, unit: Floats, traces: Traces, *, reach: float = 1.0, rounds: int = 8) -> Fit:
+def polished(shape: Shape, unit: Floats, traces: Traces, *, reach: float = 1.0, rounds: int = 8) -> CurveFit:
     """Levenberg-Marquardt from `unit`, held within ±`reach` and within the shape's limits."""
     limits = shape.to_unit(np.array(list(shape.limits.values())).T)
     low, high = np.maximum(limits[0], -reach), np.minimum(limits[1], reach)

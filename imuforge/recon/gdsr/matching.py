@@ -23,7 +23,7 @@ _REACH = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """A row a segment. `across`, `misfit` and `size` are as in `Fit`."""
+    """A row a segment. `across`, `misfit` and `size` are as in `CurveFit`."""
 
     kinds: Ints
     parameters: Floats

@@ -16,9 +16,9 @@ from imuforge.recon.gdsr.networks import load_networks, shipped_networks
 from imuforge.recon.gdsr.rough import FRONT_ENDS, Rough, rough_of
 from imuforge.recon.gdsr.segmentation import Segmentation, segment
 from imuforge.recon.gdsr.splicing import splice
-from imuforge.recon.inertial import integral
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
+from imuforge.signal.integrals import running_integral
 from imuforge.sim.curves.chains import REST, labelled
 from imuforge.sim.curves.shapes import KINDS
 
@@ -50,7 +50,9 @@ def anchored(rough: Rough, cuts: Segmentation) -> Trajectory:
         return replace(track, pos_std_m=None)
     drift = CubicSpline(rough.time_s, drift_mps(rough, cuts.resting, np.rint(cuts.corners).astype(int)))(track.time_s)
     vel_mps = track.vel_mps - drift
-    return Trajectory(track.time_s, integral(vel_mps, (len(track) - 1) / track.duration_s), track.quat_wxyz, vel_mps)
+    return Trajectory(
+        track.time_s, running_integral(vel_mps, (len(track) - 1) / track.duration_s), track.quat_wxyz, vel_mps
+    )
 
 
 def _moved(track: Trajectory, moves_m: Floats) -> Trajectory:

@@ -9,9 +9,9 @@ from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
 from imuforge.core.sampling import interpolate
 from imuforge.core.trajectory import Trajectory
-from imuforge.recon.inertial import integral
 from imuforge.recon.methods import METHODS
 from imuforge.recon.piece import Piece
+from imuforge.signal.integrals import running_integral
 
 FRONT_ENDS = ("smoother", "strapdown", "zvc", "wavelet", "emd")
 RATE_HZ = 200
@@ -53,5 +53,5 @@ def _pooled(values: Floats, piece: Piece, time_s: Floats) -> Floats:
         return interpolate(time_s, source_s, values)
     edges_s = np.clip(np.append(time_s, time_s[-1] + 1 / STEP_HZ) - 0.5 / STEP_HZ, source_s[0], source_s[-1])
     edges_s[-2] = min(edges_s[-2], edges_s[-1] - 0.1 / STEP_HZ)
-    sums = interpolate(edges_s, source_s, integral(values, piece.rate_hz))
+    sums = interpolate(edges_s, source_s, running_integral(values, piece.rate_hz))
     return np.asarray(np.diff(sums, axis=0) / np.diff(edges_s)[:, None])

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from scipy.special import expit
 
@@ -13,8 +12,9 @@ from imuforge.recon.gdsr.anchoring import drift_mps
 from imuforge.recon.gdsr.features import HOP_STEPS, WINDOW_STEPS, signal_features, signal_rows
 from imuforge.recon.gdsr.networks import Networks, run
 from imuforge.recon.gdsr.rough import POOLING, STEP_HZ, Rough
-from imuforge.recon.inertial import integral
 from imuforge.recon.shape import frechet
+from imuforge.signal.integrals import running_integral
+from imuforge.signal.windows import cut
 from imuforge.sim.curves.spline import blocks
 
 _LEAST_VOTES = 3
@@ -49,7 +49,7 @@ class Segmentation:
 
 def segment(rough: Rough, networks: Networks) -> Segmentation:
     voted, resting = by_signal(rough, networks)
-    path_m = integral(rough.vel_mps - drift_mps(rough, resting, np.empty(0, int)), STEP_HZ)
+    path_m = running_integral(rough.vel_mps - drift_mps(rough, resting, np.empty(0, int)), STEP_HZ)
     return Segmentation(resting, agreed(voted, by_shape(path_m)))
 
 
@@ -57,15 +57,15 @@ def by_signal(rough: Rough, networks: Networks) -> tuple[Ints, Bools]:
     """The corners that most of the sliding windows vote for, and the steps at which they see rest."""
     rows, margin = signal_rows(rough), WINDOW_STEPS - HOP_STEPS
     padded = np.pad(rows, ((margin, margin + -len(rows) % HOP_STEPS), (0, 0)), "edge")
-    windows = sliding_window_view(padded, WINDOW_STEPS, axis=0)[::HOP_STEPS].swapaxes(1, 2)
+    windows = cut(padded, WINDOW_STEPS, HOP_STEPS)
     chances = expit(np.concatenate([run(networks.cuts, signal_features(windows[b])) for b in blocks(len(windows))]))
     parts = WINDOW_STEPS // HOP_STEPS
     split = chances.reshape(len(chances), 2, parts, HOP_STEPS)
     views = np.stack([split[parts - 1 - part : len(split) - part, :, part] for part in range(parts)])
-    cut, rest = views.transpose(2, 0, 1, 3).reshape(2, parts, -1)[..., : len(rows)]
+    corner, rest = views.transpose(2, 0, 1, 3).reshape(2, parts, -1)[..., : len(rows)]
     resting = _without_short_runs(np.median(rest, axis=0) > 0.5, _SHORTEST_REST_STEPS)
     resting = ~_without_short_runs(~resting, _SHORTEST_STEPS)
-    voted = _peaks(cut.mean(axis=0), _SHORTEST_STEPS) & ((cut > _VOTE_LEVEL).sum(axis=0) >= _LEAST_VOTES)
+    voted = _peaks(corner.mean(axis=0), _SHORTEST_STEPS) & ((corner > _VOTE_LEVEL).sum(axis=0) >= _LEAST_VOTES)
     near_rest = maximum_filter1d(resting, 2 * _SHORTEST_STEPS + 1, mode="constant", cval=True)
     return np.flatnonzero(voted & ~near_rest), resting
 
@@ -90,7 +90,7 @@ def agreed(voted: Ints, broken: Ints) -> Floats:
 def arc_distance(path_m: Floats, steps: int) -> Floats:
     """The Fréchet distance from each window to the arc through its ends and middle, as a share of its length."""
     padded = np.pad(path_m, ((steps // 2, steps // 2), (0, 0)), "edge")
-    windows = sliding_window_view(padded, steps + 1, axis=0)[..., :: steps // (_ARC_POINTS - 1)].swapaxes(1, 2)
+    windows = cut(padded, steps + 1)[:, :: steps // (_ARC_POINTS - 1)]
     distances = []
     for rows in blocks(len(windows)):
         along_m = np.pad(np.cumsum(norms(np.diff(windows[rows], axis=1)), axis=1), ((0, 0), (1, 0))) + 1e-9

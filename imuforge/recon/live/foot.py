@@ -5,10 +5,17 @@ import math
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.core.frames import IDENTITY_WXYZ
+from imuforge.core.frames import (
+    IDENTITY_WXYZ,
+    compose_one,
+    from_heading_one,
+    from_rotvec_one,
+    heading_between,
+    rotate_one,
+)
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.live.clock import TICK_S
-from imuforge.recon.live.motion import GRAVITY_UP_MPS2, Tick, about_z, heading_between, product, small_turn, turned
+from imuforge.recon.live.motion import GRAVITY_UP_MPS2, Tick
 
 STANCE_GYR_RADPS = 0.5
 STANCE_SHARE = 0.12
@@ -56,17 +63,17 @@ class FootMotion:
     def _give_up(self, tick: Tick) -> None:
         """With no stance to go by, integration would run away: wait in place, and take the tilt from outside."""
         heading_rad = 0.0 if self._last is None else heading_between(self.quat_wxyz, tick.quat_wxyz)
-        self.quat_wxyz = product(about_z(heading_rad), tick.quat_wxyz)
+        self.quat_wxyz = compose_one(from_heading_one(heading_rad), tick.quat_wxyz)
         self.vel_mps = np.zeros(3)
         self._covariance = _FIRST_COVARIANCE
 
     def _integrate(self, tick: Tick, last: Tick) -> None:
-        half_turn = small_turn(tick.gyr_radps * (TICK_S / 2))
-        midway = product(self.quat_wxyz, half_turn)
-        force = turned(midway, tick.acc_mps2)
+        half_turn = from_rotvec_one(tick.gyr_radps * (TICK_S / 2))
+        midway = compose_one(self.quat_wxyz, half_turn)
+        force = rotate_one(midway, tick.acc_mps2)
         gained_mps = (force - GRAVITY_UP_MPS2) * TICK_S
         self.pos_m = self.pos_m + (self.vel_mps + gained_mps / 2) * TICK_S
-        self.vel_mps, self.quat_wxyz = self.vel_mps + gained_mps, product(midway, half_turn)
+        self.vel_mps, self.quat_wxyz = self.vel_mps + gained_mps, compose_one(midway, half_turn)
         x, y, z = (force * TICK_S).tolist()
         self._step[_VEL, _TILT] = [[0, z], [-z, 0], [y, -x]]
         jolt_mps2 = tick.acc_mps2 - last.acc_mps2
@@ -88,7 +95,7 @@ class FootMotion:
         shrunk = self._covariance - gain @ self._covariance[_VEL]
         self._covariance = (shrunk + shrunk.T) / 2
         self.vel_mps = self.vel_mps + error[_VEL]
-        self.quat_wxyz = product(small_turn(np.append(error[_TILT], 0.0)), self.quat_wxyz)
+        self.quat_wxyz = compose_one(from_rotvec_one(np.append(error[_TILT], 0.0)), self.quat_wxyz)
         self.pos_m = self.pos_m + error[_POS]
         if self._swinging_s > 0.2:
             self._land()

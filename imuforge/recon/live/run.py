@@ -7,10 +7,10 @@ import numpy as np
 from vqf import VQF
 
 from imuforge.core.arrays import Floats
+from imuforge.core.frames import compose_one, from_heading_one, from_rotvec_one, heading_between, levelling, rotate_one
 from imuforge.recon.live.clock import TICK_S, Ticker
 from imuforge.recon.live.free import FreeMotion
-from imuforge.recon.live.motion import Motion, Tick, about_z, heading_between, oriented, product, small_turn, turned
-from imuforge.recon.orientation import levelled
+from imuforge.recon.live.motion import LiveFilter, Tick, oriented
 from imuforge.recon.pdr3d.north import SETTLING_S, turn_to_north_rad
 
 _CATCH_UP_TICKS = 3
@@ -23,7 +23,7 @@ class Run:
     It goes on from `start_m`, facing as `start_wxyz` does where that is given, unless a magnetometer gives north.
     """
 
-    def __init__(self, time_s: float, sample: Floats, motion: Motion, start_m: Floats, start_wxyz: Floats | None):
+    def __init__(self, time_s: float, sample: Floats, motion: LiveFilter, start_m: Floats, start_wxyz: Floats | None):
         self.clock = Ticker(time_s, sample)
         self.faces_north = False
         self._attitude = VQF(TICK_S)
@@ -35,8 +35,8 @@ class Run:
         self._fields = 0
         self._north_until_s = time_s + SETTLING_S
         self._gyr_radps = sample[3:]
-        motion.quat_wxyz = levelled(sample[:3])
-        self._turn_wxyz = about_z(0.0 if start_wxyz is None else heading_between(start_wxyz, motion.quat_wxyz))
+        motion.quat_wxyz = levelling(sample[:3])
+        self._turn_wxyz = from_heading_one(0.0 if start_wxyz is None else heading_between(start_wxyz, motion.quat_wxyz))
 
     def advance(self, time_s: float, sample: Floats) -> list[Tick]:
         ticks = [oriented(self._attitude, even[:3], even[3:]) for even in self.clock.advance(time_s, sample)]
@@ -48,7 +48,7 @@ class Run:
                 self._catch_up(tick)
         return ticks
 
-    def hand_over(self, heir: Motion, past: Iterable[Tick]) -> None:
+    def hand_over(self, heir: LiveFilter, past: Iterable[Tick]) -> None:
         """The new filter works through the past a little on each tick, so that no one sample has to wait for it.
 
         The free filter knows nothing of travel, so after it the position glides to where the new one has got to.
@@ -58,18 +58,18 @@ class Run:
     def find_north(self, mag_ut: Floats) -> None:
         if self.clock.stamp_s <= self._north_until_s:
             self._fields += 1
-            self._field_ut += (turned(self._motion.quat_wxyz, mag_ut) - self._field_ut) / self._fields
+            self._field_ut += (rotate_one(self._motion.quat_wxyz, mag_ut) - self._field_ut) / self._fields
             turn_rad = turn_to_north_rad(self._field_ut)
             if turn_rad is not None:
-                self._turn_wxyz, self.faces_north = about_z(turn_rad), True
+                self._turn_wxyz, self.faces_north = from_heading_one(turn_rad), True
 
     def pose(self) -> tuple[Floats, Floats, Floats, str]:
         """Position, attitude, velocity and state, carried forward from the last tick to the last sample."""
         motion, ahead_s = self._motion, self.clock.since_tick_s
         pos_m = motion.pos_m + motion.vel_mps * ahead_s + self._glide_m
-        quat = product(self._turn_wxyz, product(motion.quat_wxyz, small_turn(self._gyr_radps * ahead_s)))
+        quat = compose_one(self._turn_wxyz, compose_one(motion.quat_wxyz, from_rotvec_one(self._gyr_radps * ahead_s)))
         turn = self._turn_wxyz
-        return self._start_m + turned(turn, pos_m), quat, turned(turn, motion.vel_mps), motion.state
+        return self._start_m + rotate_one(turn, pos_m), quat, rotate_one(turn, motion.vel_mps), motion.state
 
     def _catch_up(self, tick: Tick) -> None:
         self._backlog.append(tick)
@@ -78,6 +78,6 @@ class Run:
         if not self._backlog:
             jump_m = self._motion.pos_m - self._heir.pos_m
             shift_m = self._motion.home_m if isinstance(self._motion, FreeMotion) else jump_m
-            self._start_m = self._start_m + turned(self._turn_wxyz, shift_m)
+            self._start_m = self._start_m + rotate_one(self._turn_wxyz, shift_m)
             self._glide_m = self._glide_m + jump_m - shift_m
             self._motion = self._heir

@@ -18,9 +18,9 @@ from imuforge.recon.calibration import walker_for
 from imuforge.recon.live.body import BodyMotion
 from imuforge.recon.live.foot import FootMotion
 from imuforge.recon.live.free import FreeMotion
-from imuforge.recon.live.motion import Motion, Tick
+from imuforge.recon.live.motion import LiveFilter, Tick
 from imuforge.recon.live.run import Run
-from imuforge.recon.live.watch import Watch
+from imuforge.recon.live.watch import PlacementWatch
 from imuforge.recon.methods import ON_THE_BODY, PLACEMENTS
 from imuforge.recon.pdr3d.model import load_coefficients
 from imuforge.recon.pdr3d.north import FACES_NORTH
@@ -70,7 +70,7 @@ class LiveTracker:
         self._walkers = {place: walker_for(settings, "pdr3d", place) for place in ON_THE_BODY}
         self._use_magnetometer = use_magnetometer
         self._placement = None if placement == "auto" else placement
-        self._watch = Watch() if placement == "auto" else None
+        self._watch = PlacementWatch() if placement == "auto" else None
         self._run: Run | None = None
         self._pose = LivePose(0.0, np.zeros(3), np.array(IDENTITY_WXYZ), np.zeros(3), "still")
         self._notes: dict[Note, None] = {}
@@ -119,7 +119,7 @@ class LiveTracker:
             self._watch.ticks.clear()
         return Run(time_s, sample, self._motion(), self._pose.pos_m.copy(), self._pose.quat_wxyz.copy())
 
-    def _motion(self) -> Motion:
+    def _motion(self) -> LiveFilter:
         if self._placement in self._walkers:
             walker = self._walkers[self._placement]
             self._notes.update(dict.fromkeys(walker.notes))

@@ -16,7 +16,7 @@ _VOTES = 5
 _MOVING_MPS2 = 0.5
 
 
-class Watch:
+class PlacementWatch:
     """Keeps the last few seconds, both to guess from and for the chosen filter to start on."""
 
     def __init__(self) -> None:

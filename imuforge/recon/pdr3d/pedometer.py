@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.calibration import Walker
+from imuforge.recon.calibration import WalkerScale
 from imuforge.recon.pdr3d.direction import Course, forward_cues
 from imuforge.recon.pdr3d.footfalls import Footfall, FootfallFinder
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M, Coefficients, carry_of
@@ -34,7 +34,7 @@ def length_terms(footfall: Footfall) -> Floats:
 class Pedometer:
     """Takes the blocks that `FootfallFinder` takes. A step is reported about 0.6 s after its foot lands."""
 
-    def __init__(self, by_carry: Mapping[str, Coefficients], placement: str, walker: Walker) -> None:
+    def __init__(self, by_carry: Mapping[str, Coefficients], placement: str, walker: WalkerScale) -> None:
         self._by_carry, self._placement = by_carry, placement
         self._level_scale = walker.scale * (walker.height_m or USUAL_HEIGHT_M) / USUAL_HEIGHT_M
         self._finder, self._gaits, self._course = FootfallFinder(), GaitBuffer(), Course()

@@ -47,7 +47,7 @@ def with_parameters(right: Floats, parameters: Floats) -> Floats:
     return np.asarray(right @ np.r_[1.0, parameters][: right.shape[1], None])
 
 
-class Chain:
+class KnotChain:
     """The equations of one chain, factorised."""
 
     def __init__(self, knots: int, variables: int, equations: Sequence[Equations]) -> None:

@@ -6,6 +6,7 @@ from imuforge.core.arrays import Bools, Floats, Ints, norms
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.signal.resampling import resample
+from imuforge.signal.windows import cut
 
 RATE_HZ = 100.0
 WINDOW = 128
@@ -26,8 +27,7 @@ def window_starts(signal: Floats) -> Ints:
 
 def windows_of(signal: Floats, starts: Ints | None = None) -> Floats:
     """(windows, 2, `WINDOW`)."""
-    every = np.lib.stride_tricks.sliding_window_view(signal, WINDOW, axis=0)
-    return every[window_starts(signal) if starts is None else starts]
+    return cut(signal, WINDOW, window_starts(signal) if starts is None else starts).swapaxes(1, 2)
 
 
 def intensity_mps2(windows: Floats) -> Floats:

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints
-from imuforge.recon.walking.averages import cauchy, moving_mean, running_integral
 from imuforge.recon.walking.drift import DriftModel, follow
 from imuforge.recon.walking.flights import LEAST_NOISE_MPS, RISER_M, find_flights
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_HZ
+from imuforge.signal.averages import moving_mean
+from imuforge.signal.integrals import running_integral
+from imuforge.signal.weights import cauchy
 
 
 @dataclass(frozen=True, eq=False)

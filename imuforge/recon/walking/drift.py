@@ -9,7 +9,7 @@ from scipy.linalg import cho_solve_banded, cholesky_banded, solveh_banded
 from scipy.linalg.lapack import dtbtrs
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.walking.averages import Series, column
+from imuforge.signal.averages import Series, column
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,11 @@ the look of the steps and the barometer together, and so decides on whole flight
 import numpy as np
 
 from imuforge.core.arrays import Floats, true_runs
-from imuforge.recon.walking.averages import at_rows, cauchy, moving_mean, ramp, running_quantile
 from imuforge.recon.walking.drift import follow
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_HZ
+from imuforge.signal.averages import at_rows, moving_mean, running_quantile
+from imuforge.signal.weights import cauchy, ramp
 
 RISER_M = 0.17
 WOBBLE_MPS = 0.13

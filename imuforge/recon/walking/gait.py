@@ -6,11 +6,13 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import Series, horizontal, moving_mean, ramp, unit
 from imuforge.recon.walking.drift import follow
 from imuforge.recon.walking.mishaps import mishaps_mps
-from imuforge.recon.walking.rhythm import Rhythm, find_rhythm
-from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, Signals, signals_of, to_ticks
+from imuforge.recon.walking.rhythm import StepRhythm, find_rhythm
+from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, GaitSignals, signals_of, to_ticks
+from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.planar import horizontal, unit
+from imuforge.signal.weights import ramp
 
 MOUNT_WANDER = 2e-4
 """The variance, in a tick, of the angle at which the sensor sits, over that of the signs that show it."""
@@ -20,8 +22,8 @@ MOUNT_WANDER = 2e-4
 class Gait:
     """Every array is at ticks, and is a mean over the stride around the tick."""
 
-    signals: Signals
-    rhythm: Rhythm
+    signals: GaitSignals
+    rhythm: StepRhythm
     moving: Floats
     """From 0, standing, to 1, taking steps."""
     running: Floats
@@ -107,7 +109,7 @@ def _yaw_rad(axes: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(np.angle(np.einsum("nj,nj->n", level[1:], level[:-1].conj())))])
 
 
-def _forward_cue(signals: Signals, rhythm: Rhythm, running: Floats, swing_rad: Floats) -> Series:
+def _forward_cue(signals: GaitSignals, rhythm: StepRhythm, running: Floats, swing_rad: Floats) -> Series:
     """A noisy vector that points the way of walking, from two signs that need no axis of the device."""
     # A walker vaults over the leg, so forward acceleration leads vertical by a quarter step. A runner's lags.
     beat = unit(rhythm.harmonic(signals.acc_mps2[:, 2], 1))

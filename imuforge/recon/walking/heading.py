@@ -3,11 +3,13 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms
-from imuforge.recon.walking.averages import cauchy, moving_mean, running_integral
 from imuforge.recon.walking.drift import follow
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.level import LevelMotion
 from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, TICK_ROWS, to_ticks
+from imuforge.signal.averages import moving_mean
+from imuforge.signal.integrals import running_integral
+from imuforge.signal.weights import cauchy
 
 STRAIGHT_S = 5.0
 STRAIGHT_RADPS = 0.01

@@ -10,19 +10,13 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.recon.walking.averages import (
-    Series,
-    as_pairs,
-    cauchy,
-    horizontal,
-    moving_mean,
-    ramp,
-    running_integral,
-    unit,
-)
 from imuforge.recon.walking.drift import DriftModel
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, TICK_ROWS
+from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.integrals import running_integral
+from imuforge.signal.planar import as_pairs, horizontal, unit
+from imuforge.signal.weights import cauchy, ramp
 
 ALONG_MPS, HANDLED_MPS, RESTING_MPS, TIPPED_MPS = 0.15, 0.25, 0.02, 3.0
 """How far a tick's velocity strays from what the steps say: in walking, in standing, and while a phone is moved."""

@@ -5,14 +5,14 @@ import numpy as np
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import moving_mean, running_quantile
-from imuforge.recon.walking.signals import TICK_HZ, Signals, reduced, to_ticks
+from imuforge.recon.walking.signals import TICK_HZ, GaitSignals, reduced, to_ticks
+from imuforge.signal.averages import moving_mean, running_quantile
 
 FILTER_LAG_S = 4.0
 """An attitude filter that is off by some angle steers at about that angle over this time."""
 
 
-def mishaps_mps(piece: Piece, signals: Signals, shake_mps2: Floats) -> Floats:
+def mishaps_mps(piece: Piece, signals: GaitSignals, shake_mps2: Floats) -> Floats:
     """How far integrated velocity may jump for no reason at each tick. Nearly everywhere it is 0."""
     usual_mps2 = running_quantile(shake_mps2, 31, 0.5)
     knocked = 0.6 * moving_mean(np.maximum(shake_mps2 - 1.8 * usual_mps2 - 1.0, 0), 3, passes=2)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from imuforge.core.arrays import Floats, true_runs
-from imuforge.recon.walking.averages import Series, mean_between, moving_mean, ramp
-from imuforge.recon.walking.signals import RATE_HZ, TICK_ROWS, Signals, from_ticks, to_ticks
+from imuforge.recon.walking.signals import RATE_HZ, TICK_ROWS, GaitSignals, from_ticks, to_ticks
+from imuforge.signal.averages import Series, mean_between, moving_mean
+from imuforge.signal.weights import ramp
+from imuforge.signal.windows import cut
 
 CADENCES_HZ = np.geomspace(0.9, 4.2, 64)
 WINDOW_S = 4.0
@@ -17,7 +18,7 @@ FEWEST_STEPS = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class Rhythm:
+class StepRhythm:
     """At `RATE_HZ`. `steps` counts cycles, and is whole where the body is lowest. `moving` runs from 0 to 1."""
 
     steps: Floats
@@ -37,7 +38,7 @@ class Rhythm:
         return 2 * self.at_ticks(values * np.exp(-2j * np.pi * per_step * self.steps))
 
 
-def find_rhythm(signals: Signals) -> Rhythm:
+def find_rhythm(signals: GaitSignals) -> StepRhythm:
     """Pick the cadence from short spectra, then lock on to the phase of the vertical acceleration."""
     vertical = signals.acc_mps2[:, 2] - moving_mean(signals.acc_mps2[:, 2], 2 * RATE_HZ, passes=2)
     rough = np.cumsum(from_ticks(_rough_cadence_hz(vertical, signals.gyr_radps))) / RATE_HZ
@@ -46,7 +47,9 @@ def find_rhythm(signals: Signals) -> Rhythm:
     steps = np.cumsum(cadence_hz) / RATE_HZ
     phasor = _phasor(vertical, steps)
     amplitude_mps2 = np.abs(phasor)
-    return Rhythm(steps, _cycle_mean(cadence_hz, steps, 2.0), amplitude_mps2, _moving(vertical, steps, amplitude_mps2))
+    return StepRhythm(
+        steps, _cycle_mean(cadence_hz, steps, 2.0), amplitude_mps2, _moving(vertical, steps, amplitude_mps2)
+    )
 
 
 def _rough_cadence_hz(vertical_mps2: Floats, gyr_radps: Floats) -> Floats:
@@ -65,7 +68,7 @@ def _power(values: Floats, frequencies_hz: Floats) -> Floats:
     half = round(WINDOW_S * RATE_HZ / 2)
     taper = np.hanning(2 * half + 1)
     angles = 2 * np.pi * np.outer(np.arange(-half, half + 1) / RATE_HZ, frequencies_hz)
-    windows = np.ascontiguousarray(sliding_window_view(np.pad(values, half), len(taper))[::TICK_ROWS])
+    windows = np.ascontiguousarray(cut(np.pad(values, half), len(taper), TICK_ROWS))
     weights = (2 * taper / taper.sum())[:, None]
     return np.asarray((windows @ (weights * np.cos(angles))) ** 2 + (windows @ (weights * np.sin(angles))) ** 2)
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, norms
-from imuforge.core.frames import compose, inverse, rotate
+from imuforge.core.arrays import Floats
+from imuforge.core.frames import compose, inverse, rotate, to_rotvec
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import Series, at_rows, mean_between, running_integral
+from imuforge.signal.averages import Series, at_rows, mean_between
+from imuforge.signal.integrals import running_integral
 
 RATE_HZ = 20.0
 TICK_ROWS = 10
@@ -18,7 +19,7 @@ CHUNK_ROWS = 2**14  # small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
-class Signals:
+class GaitSignals:
     """Rows at `RATE_HZ` from the piece's first sample, in the axes of its attitude.
 
     `vel_mps` is `integrated_mps`, drift and all. `axes` (N, 3, 3) holds each sensor axis as a world vector.
@@ -38,7 +39,7 @@ class Signals:
         return len(self.acc_mps2)
 
 
-def signals_of(piece: Piece) -> Signals:
+def signals_of(piece: Piece) -> GaitSignals:
     quat = piece.attitude.quat_wxyz
     gyr, steering = np.empty((2, len(quat), 3))
     for start in range(0, len(quat) - 1, CHUNK_ROWS):
@@ -50,7 +51,7 @@ def signals_of(piece: Piece) -> Signals:
     axes = rotate(quat[nearest][:, None], np.eye(3))
     bias = np.median(piece.attitude.gyr_bias_radps[nearest[::TICK_ROWS]], axis=0)
     acc, vel = reduced(piece, piece.acc_world_mps2), reduced(piece, integrated_mps(piece))
-    return Signals(acc, vel, reduced(piece, gyr), reduced(piece, steering), axes, bias, piece.rate_hz)
+    return GaitSignals(acc, vel, reduced(piece, gyr), reduced(piece, steering), axes, bias, piece.rate_hz)
 
 
 def integrated_mps(piece: Piece) -> Floats:
@@ -89,7 +90,4 @@ def to_samples(piece: Piece, values: Series) -> Series:
 
 def _turns_rad(quat_wxyz: Floats) -> Floats:
     """The rotation vector, in world axes, from each attitude to the next."""
-    change = compose(quat_wxyz[1:], inverse(quat_wxyz[:-1]))
-    sine = np.maximum(norms(change[:, 1:]), 1e-12)
-    angle = 2 * np.copysign(np.arctan2(sine, np.abs(change[:, 0])), change[:, 0])
-    return np.asarray(change[:, 1:] * (angle / sine)[:, None])
+    return to_rotvec(compose(quat_wxyz[1:], inverse(quat_wxyz[:-1])))

@@ -10,11 +10,10 @@ from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.barometer import pressure_height_m
-from imuforge.recon.calibration import Walker, walker_for
+from imuforge.recon.calibration import WalkerScale, walker_for
 from imuforge.recon.north import north_correction_rad
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
-from imuforge.recon.walking.averages import Series, moving_mean, running_integral, unit
 from imuforge.recon.walking.climb import Climb, climb_of
 from imuforge.recon.walking.gait import Gait, gait_of
 from imuforge.recon.walking.heading import heading_correction_rad
@@ -22,6 +21,9 @@ from imuforge.recon.walking.level import LevelMotion, level_motion
 from imuforge.recon.walking.signals import CHUNK_ROWS, TICK_HZ, integrated_mps, reduced, to_samples, to_ticks
 from imuforge.recon.walking.step_length import usual_speed_mps
 from imuforge.recon.walking.terrain import Weights, load_weights, stair_log_odds, waveforms
+from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.integrals import running_integral
+from imuforge.signal.planar import unit
 
 STATES = np.array(["still", "walk", "jog", "stairs_up", "stairs_down"])
 NOTABLE_SHARE = 0.25
@@ -127,7 +129,7 @@ def _notes(piece: Piece, steps: float, faces_north: bool) -> Iterator[Note]:
             yield Note("assumed", "the barometer gives height")
 
 
-def _notes_on_scale(gait: Gait, level: LevelMotion, walker: Walker) -> Iterator[Note]:
+def _notes_on_scale(gait: Gait, level: LevelMotion, walker: WalkerScale) -> Iterator[Note]:
     if not gait.moving.any():
         return
     scale = np.average(level.step_scale, weights=gait.moving)

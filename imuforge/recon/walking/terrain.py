@@ -9,9 +9,9 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import load_model
-from imuforge.recon.walking.averages import horizontal, unit
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_ROWS, from_ticks
+from imuforge.signal.planar import horizontal, unit
 
 KIND = "walking"
 SHIPPED = MODELS_DIR / "walking.safetensors"

@@ -14,8 +14,8 @@ from imuforge.recon.gdsr.features import WINDOW_STEPS, shape_features, signal_ro
 from imuforge.recon.gdsr.fitting import paths_between, polished, traces_of
 from imuforge.recon.gdsr.matching import RIVALS
 from imuforge.recon.gdsr.rough import STEP_HZ, Rough, rough_of
-from imuforge.recon.inertial import integral
 from imuforge.recon.piece import split_into_pieces
+from imuforge.signal.integrals import running_integral
 from imuforge.sim.curves.shapes import KINDS, MOST_PARAMETERS, SHAPES
 
 _CUT_WIDTH_S = 0.06
@@ -87,7 +87,7 @@ def _marked(rough: Rough, source: Labelled) -> tuple[Floats, Floats]:
     marks = np.column_stack([np.exp(-0.5 * (off_s / _CUT_WIDTH_S) ** 2), resting, covered]).astype(np.float32)
     corners_s = edges_s[1:-1:2][edges_s[1:-1:2] == edges_s[2::2]]
     corners = np.searchsorted(time_s, corners_s[(corners_s > time_s[0]) & (corners_s < time_s[-1])])
-    return marks, integral(rough.vel_mps - drift_mps(rough, resting, corners), STEP_HZ)
+    return marks, running_integral(rough.vel_mps - drift_mps(rough, resting, corners), STEP_HZ)
 
 
 def _labels(segments: Sequence[Segment], kinds: Ints, true_m: Sequence[Floats]) -> tuple[Floats, Floats]:

@@ -14,11 +14,11 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.window_sets.bouts import even_parts, signals_of
 from imuforge.train.validate.variety import other_people, other_phones
 from imuforge.validate.baseline import MODEL_VERSION, Arrays, Model
+from imuforge.validate.batch_filters import RATE_HZ
 from imuforge.validate.calibration import calibrated_measures
+from imuforge.validate.cutting import DURATIONS_S, RATES_HZ, PieceProfile, measure_pieces
 from imuforge.validate.labels import meaning
 from imuforge.validate.network import ACTIVITIES, VIEWS, view_of
-from imuforge.validate.pieces import DURATIONS_S, RATES_HZ, Profile, measure_pieces
-from imuforge.validate.signals import RATE_HZ
 
 _CALIBRATION_PIECES = 2400
 _TRAINING_PIECES = {"motion": 60_000, "force": 30_000, "shape": 30_000}
@@ -92,13 +92,13 @@ def build_model(
         progress(done, len(VIEWS) + 1)
         weights = train_recogniser(walkers, view, effort, seed)
         arrays |= {f"{view}/{name}": values for name, values in weights.items()}
-    profiles = [Profile(rate_hz, duration_s) for rate_hz in RATES_HZ for duration_s in DURATIONS_S]
+    profiles = [PieceProfile(rate_hz, duration_s) for rate_hz in RATES_HZ for duration_s in DURATIONS_S]
     count = round(_CALIBRATION_PIECES * min(max(effort, 0.05), 1))
     return Model(arrays | calibration_tables(walkers, rng, count, profiles))
 
 
 def calibration_tables(
-    walkers: Sequence[PocketBout], rng: np.random.Generator, count: int, profiles: Sequence[Profile]
+    walkers: Sequence[PocketBout], rng: np.random.Generator, count: int, profiles: Sequence[PieceProfile]
 ) -> Arrays:
     """The same real pieces, measured at each rate and length."""
     pieces, chosen = _drawn(walkers, count, _PIECE, _CALIBRATION_SHARES, rng)
@@ -148,7 +148,7 @@ def example_arrays(walkers: Sequence[PocketBout], rng: np.random.Generator) -> A
     """Three windows an activity, of those that go straightest and steadiest."""
     pieces, chosen = _drawn(walkers, 200, _EXAMPLE, [1] * len(ACTIVITIES), rng)
     activities = np.array([walkers[index].activity for index in chosen])
-    measures = measure_pieces(pieces[:, None], RATE_HZ, Profile(RATE_HZ, _EXAMPLE / RATE_HZ))
+    measures = measure_pieces(pieces[:, None], RATE_HZ, PieceProfile(RATE_HZ, _EXAMPLE / RATE_HZ))
     order = np.argsort(measures["turning"] + measures["gyr_irregularity"])
     rows = np.concatenate([order[activities[order] == activity][:3] for activity in range(len(ACTIVITIES))])
     examples = {"windows": pieces[rows].mT.astype(np.float16), "labels": np.array(ACTIVITIES)[activities[rows]]}

@@ -4,8 +4,9 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.validate.signals import RATE_HZ, band, derivative, resampled, rms, taper
-from imuforge.validate.strapdown import matrices, strap_down, to_world
+from imuforge.core.frames import to_matrices
+from imuforge.validate.batch_filters import RATE_HZ, band, derivative, resampled, rms, taper
+from imuforge.validate.strapdown import strap_down, to_world
 
 _POCKET_DEPTH_M = 0.15
 _JITTER_S = 0.008
@@ -52,7 +53,7 @@ def other_people(pieces: Floats, length: int, rng: np.random.Generator) -> Float
     turned = strap_down(acc, gyr).rotation
     acc = to_world(turned.swapaxes(1, 2), hip) + _on_a_lever(gyr, arm_m + rng.normal(0, 0.04, (count, 3, 1)))
     mount = rng.normal(size=(count, 1, 4))
-    rotation = matrices(mount / norms(mount)[..., None])[..., 0]
+    rotation = to_matrices(mount / norms(mount)[..., None])[:, 0]
     mirror = rng.choice([-1, 1], (count, 1, 1))  # the other leg
     return np.concatenate([mirror * rotation @ acc, rotation @ gyr], axis=1)
 

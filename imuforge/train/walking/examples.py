@@ -9,10 +9,10 @@ from imuforge.core.arrays import Floats, Ints
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import recording_at
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import at_rows, moving_mean
 from imuforge.recon.walking.gait import Gait, gait_of
 from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, TICK_ROWS
 from imuforge.recon.walking.terrain import CLASSES, MARGIN_ROWS, compressed, waveforms
+from imuforge.signal.averages import at_rows, moving_mean
 
 UNKNOWN = -1
 WINDOW_TICKS = 3

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from imuforge.recon.piece import Piece
-from imuforge.recon.walking.averages import moving_mean
 from imuforge.recon.walking.gait import gait_of
 from imuforge.recon.walking.signals import TICK_HZ, reduced
 from imuforge.recon.walking.terrain import waveforms
+from imuforge.signal.averages import moving_mean
 from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.route import Bout
 from imuforge.synth import Synthetic, from_clip

@@ -3,8 +3,8 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats
+from imuforge.validate.batch_filters import RATE_HZ, resampled
 from imuforge.validate.measures import artefacts, physics, rhythm
-from imuforge.validate.signals import RATE_HZ, resampled
 
 Measures = dict[str, Floats]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.validate.signals import TINY, energy, power_spectrum
+from imuforge.validate.batch_filters import TINY, energy, power_spectrum
 
 _LOWEST_RANGE_MPS2 = 18.5
 """Phones saturate at 2 g and above; a flat top below that is not the sensor's doing."""

@@ -6,7 +6,18 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.validate.signals import RATE_HZ, TINY, band, damped, derivative, detrended, energy, integral, rms, taper
+from imuforge.validate.batch_filters import (
+    RATE_HZ,
+    TINY,
+    band,
+    damped,
+    derivative,
+    detrended,
+    energy,
+    integral,
+    rms,
+    taper,
+)
 from imuforge.validate.strapdown import Strapdown, strap_down, to_world
 
 LAGS_S = (-0.24, -0.16, -0.08, 0.08, 0.16, 0.24)

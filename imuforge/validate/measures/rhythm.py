@@ -3,7 +3,7 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.validate.signals import (
+from imuforge.validate.batch_filters import (
     RATE_HZ,
     TINY,
     band,

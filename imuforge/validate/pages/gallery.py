@@ -9,9 +9,9 @@ from imuforge.core.arrays import Floats
 from imuforge.validate.labels import meaning
 from imuforge.validate.pages.markup import Markup, joined, tag
 from imuforge.validate.pages.plots import signal_plot
-from imuforge.validate.prepared import Prepared
 from imuforge.validate.result import Validation
 from imuforge.validate.scenes import STYLE, window_scene
+from imuforge.validate.screening import Screened
 from imuforge.viewer import embed
 
 _TIERS = {"Worst": 0.0, "Typical": 0.5, "Best": 1.0}
@@ -37,7 +37,7 @@ def gallery(result: Validation) -> Markup:
     return tag("div.gallery", tag("p.quiet", how), tag("div.tabs", *switches), *panels)
 
 
-def real_rows(real: Prepared | None, label: str) -> list[int]:
+def real_rows(real: Screened | None, label: str) -> list[int]:
     """The real windows of a label; all of them where either side has no labels."""
     if real is None:
         return []
@@ -92,12 +92,12 @@ def _findings(result: Validation, index: int) -> Markup:
     )
 
 
-def _player(side: Prepared, row: int, length: int, on_thigh: bool) -> Markup:
+def _player(side: Screened, row: int, length: int, on_thigh: bool) -> Markup:
     scene = replace(window_scene(side.recording(row)[: max(length, 2)], on_thigh), signals={})
     return Markup(embed.player(scene, STYLE, compact=True, labels=False))
 
 
-def _signals(side: Prepared, values: Floats, peers: list[Floats]) -> Markup:
+def _signals(side: Screened, values: Floats, peers: list[Floats]) -> Markup:
     """On one scale with the window beside it, where the two have the same units."""
     units = ("m/s²", "rad/s") if side.form.has_units else (side.form.scale,) * 2
     plots = []

@@ -11,11 +11,11 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.validate.baseline import shipped_model
+from imuforge.validate.batch_filters import resampled
 from imuforge.validate.pages.gallery import real_rows
 from imuforge.validate.pages.survey import survey_page
-from imuforge.validate.prepared import Prepared
 from imuforge.validate.scenes import STYLE, window_scene
-from imuforge.validate.signals import resampled
+from imuforge.validate.screening import Screened
 from imuforge.validate.survey import KEY_KIND, SURVEY_VERSION
 from imuforge.viewer import embed
 
@@ -36,12 +36,12 @@ class Survey:
 class _Clip:
     label: str
     source: str
-    windows: Prepared
+    windows: Screened
     row: int
 
 
 def make_survey(
-    given: Prepared, real: Prepared | None = None, *, per_label: int = 5, in_pocket: bool = True, seed: int = 0
+    given: Screened, real: Screened | None = None, *, per_label: int = 5, in_pocket: bool = True, seed: int = 0
 ) -> Survey:
     """`per_label` windows of each label, and as many from `real`, as a baseline that raters cannot single out."""
     if per_label < 1 or seed < 0:
@@ -79,7 +79,7 @@ def make_survey(
     return Survey(page, key | {"questions": truth})
 
 
-def _choices(given: Prepared, questions_a_label: int) -> list[str]:
+def _choices(given: Screened, questions_a_label: int) -> list[str]:
     labels = () if given.data.labels is None else np.unique(given.data.labels[given.finite])
     choices = [str(label) for label in labels if label]
     with about(given.data.name):
@@ -92,7 +92,7 @@ def _choices(given: Prepared, questions_a_label: int) -> list[str]:
     return choices
 
 
-def _rows_of(given: Prepared, label: str) -> list[int]:
+def _rows_of(given: Screened, label: str) -> list[int]:
     return np.flatnonzero((given.data.labels == label) & given.finite).tolist()
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from imuforge import Recording
-from imuforge.recon.smoothing.chain import Chain, Equations, Term, best_parameters, change_of
+from imuforge.recon.smoothing.chain import Equations, KnotChain, Term, best_parameters, change_of
 from imuforge.recon.smoothing.saturation import Restored
 
 KNOTS = 12
@@ -27,7 +27,7 @@ def test_a_chain_gives_what_dense_least_squares_gives():
     design = np.delete(rows, 2 * KNOTS, axis=1)
     expected, (cost,), *_ = np.linalg.lstsq(design, -np.array(rows)[:, 2 * KNOTS])
 
-    chain = Chain(KNOTS, 2, equations)
+    chain = KnotChain(KNOTS, 2, equations)
     parameters = best_parameters(chain.information(), np.full(2, 3.0))
     np.testing.assert_allclose(np.r_[chain.best(parameters.values).ravel(), parameters.values], expected, atol=1e-9)
     assert parameters.cost == pytest.approx(cost)

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from imuforge.core.arrays import Floats
+from imuforge.signal.integrals import running_integral
 
 RATE_HZ = 50.0
 """Every window is brought to this rate before it is measured."""
@@ -42,7 +43,7 @@ def detrended(values: Floats, degree: int) -> Floats:
 
 
 def integral(values: Floats) -> Floats:
-    return np.asarray((np.cumsum(values, axis=-1) - values / 2) / values.dtype.type(RATE_HZ))
+    return running_integral(values, RATE_HZ, axis=-1, from_zero=False)
 
 
 def derivative(values: Floats) -> Floats:

@@ -1,15 +1,15 @@
-"""Moving averages, and other small tools for series."""
+"""Moving averages along the first axis."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from imuforge.core.arrays import Floats
+from imuforge.signal.windows import cut
 
 Series = NDArray[Any]
-"""Real or complex values along the first axis. A horizontal vector is the complex number x + iy."""
+"""Real or complex values along the first axis."""
 
 
 def column(weights: Series, like: Series) -> Series:
@@ -42,34 +42,26 @@ def moving_mean(values: Series, width_rows: float, passes: int = 1) -> Series:
     return values
 
 
+def padded_mean(values: Floats, width: int, mode: Literal["edge", "symmetric"]) -> Floats:
+    """A centred mean of `width` whole rows, with the ends held or mirrored."""
+    padded = np.pad(values, [(width // 2 + 1, (width - 1) // 2)] + [(0, 0)] * (values.ndim - 1), mode)
+    sums = np.cumsum(padded, axis=0)
+    return np.asarray((sums[width:] - sums[:-width]) / width)
+
+
+def smoothed(values: Floats, width: float) -> Floats:
+    """Close to a Gaussian blur of `width` rows, as three moving means."""
+    reach = max(round(width - 0.5), 0)
+    for _ in range(3 if reach else 0):
+        values = padded_mean(values, 2 * reach + 1, "symmetric")
+    return values
+
+
+def at_edges(values: Floats) -> Floats:
+    """A value an interval becomes a value at each of the intervals' ends."""
+    return np.concatenate([values[:1], (values[:-1] + values[1:]) / 2, values[-1:]])
+
+
 def running_quantile(values: Floats, width: int, share: float) -> Floats:
-    windows = sliding_window_view(np.pad(values, width // 2, mode="symmetric"), width)
+    windows = cut(np.pad(values, width // 2, mode="symmetric"), width)
     return np.asarray(np.sort(windows, axis=1)[:, round(share * (width - 1))])
-
-
-def running_integral(values: Series, rate_hz: float) -> Series:
-    """By the trapezoid rule, from zero."""
-    return np.asarray((np.cumsum(values, axis=0) - (values + values[0]) / 2) / rate_hz)
-
-
-def ramp(values: Floats, low: float, high: float) -> Floats:
-    """0 at `low`, 1 at `high`: a threshold with no jump in it."""
-    return np.clip((values - low) / (high - low), 0.0, 1.0)
-
-
-def horizontal(vectors: Floats) -> Series:
-    return np.asarray(vectors[..., 0] + 1j * vectors[..., 1])
-
-
-def as_pairs(values: Series) -> Floats:
-    """Complex (N, ...) as real (N, 2, ...)."""
-    return np.stack([values.real, values.imag], axis=1)
-
-
-def cauchy(misfit: Floats) -> Floats:
-    """A weight that lets outliers go, from a misfit in standard deviations."""
-    return 1 / (1 + misfit**2)
-
-
-def unit(values: Series) -> Series:
-    return np.asarray(values / np.maximum(np.abs(values), 1e-12))

@@ -11,15 +11,15 @@ from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.formats.window_sets.arrays import Generated, unscaled
 from imuforge.formats.window_sets.files import Reading, read_generated
+from imuforge.validate.batch_filters import power_spectrum
 from imuforge.validate.form import Form, recognise_form
-from imuforge.validate.signals import power_spectrum
 
 _LARGEST_VALUE = 1e6
 _FOLDS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class Screened:
     """`data` is in SI where `form` has units. Windows that are not `finite` hold zeros."""
 
     data: Generated
@@ -66,7 +66,7 @@ class Prepared:
         return all(len(np.unique(names[labels == label])) >= _FOLDS for label in np.unique(labels))
 
 
-def prepare(data: Generated) -> Prepared:
+def screen(data: Generated) -> Screened:
     finite: Bools = np.asarray((np.abs(data.values) < _LARGEST_VALUE).all(axis=(1, 2)))
     if not finite.any():
         raise InputError(f"{data.name or 'the data'}: every window holds NaN or infinity; there is nothing to judge")
@@ -75,10 +75,10 @@ def prepare(data: Generated) -> Prepared:
     values[finite] = converted
     if not form.can_animate:
         notes.append(Note("warning", f"{form.lack()}; some checks cannot run, and nothing is animated"))
-    return Prepared(replace(data, values=values, notes=(*data.notes, *notes)), form, finite)
+    return Screened(replace(data, values=values, notes=(*data.notes, *notes)), form, finite)
 
 
-def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> tuple[Prepared, Prepared | None]:
+def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> tuple[Screened, Screened | None]:
     """The windows and the reference. The reference borrows the options that its own file leaves open."""
     by_reference = isinstance(reading.scaling, str) and reading.scaling == "reference"
     scaling = None if by_reference else reading.scaling
@@ -86,7 +86,7 @@ def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> 
     if reference is None:
         if by_reference:
             raise InputError("--scaling reference takes the mean and the spread from --reference; give one")
-        return prepare(made), None
+        return screen(made), None
     of_reference = replace(
         of_reference, classes=reading.classes, window_s=made.duration_s, fallback_rate_hz=made.rate_hz
     )
@@ -96,24 +96,24 @@ def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> 
         moments = {"mean": known.mean(axis=(0, 1), dtype=float), "std": known.std(axis=(0, 1), dtype=float)}
         note = Note("assumed", "the data was z-scored with the reference's mean and spread")
         made = replace(made, values=unscaled(made.values, moments), notes=(*made.notes, note))
-    return prepare(made), real
+    return screen(made), real
 
 
-def _reference(source: Any, own: Reading, of_data: Reading) -> Prepared:
+def _reference(source: Any, own: Reading, of_data: Reading) -> Screened:
     """It may be saved just as the data is, or plainly, so the data's arrangement and units count where they help."""
     alike = replace(own, channels=of_data.channels)
     refusals: dict[tuple[object, ...], InputError] = {}
     for reading in (alike, replace(alike, layout=of_data.layout), own):
         if (key := (reading.layout, bool(reading.channels))) not in refusals:
             try:
-                real = prepare(read_generated(source, reading))
+                real = screen(read_generated(source, reading))
                 break
             except InputError as refusal:
                 refusals[key] = refusal
     else:
         raise next(iter(refusals.values()))
     if of_data.scaling is not None and not real.form.has_units:
-        return prepare(read_generated(source, replace(reading, scaling=of_data.scaling)))
+        return screen(read_generated(source, replace(reading, scaling=of_data.scaling)))
     if of_data.acc_unit is not None and real.form.scale == "of unknown scale":
-        return prepare(read_generated(source, replace(reading, acc_unit=of_data.acc_unit, gyr_unit=of_data.gyr_unit)))
+        return screen(read_generated(source, replace(reading, acc_unit=of_data.acc_unit, gyr_unit=of_data.gyr_unit)))
     return real

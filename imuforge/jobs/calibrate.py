@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from imuforge.body.activities import JOG, STAIRS_DOWN, STAIRS_UP, WALK
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
@@ -9,7 +10,7 @@ from imuforge.core.sampling import MAX_GAP_S, gap_free_spans
 from imuforge.recon.calibration import SCALE_RANGE, Calibration
 from imuforge.recon.methods import METHODS, ON_THE_BODY
 from imuforge.recon.pipeline import reconstruct
-from imuforge.recon.placement import detect_placement
+from imuforge.recon.placement import detect_placement, modelled_as
 from imuforge.recon.result import Reconstruction
 
 USUAL_METHODS = ("steps", "pdr3d", "speed-classic", "speed-gp")
@@ -31,13 +32,14 @@ def calibrate(
     """The calibration for a level walk of `distance_m`, and notes on it. `methods` are served beside the usual ones."""
     if not 0 < distance_m < 1e6:
         raise InputError(f"the distance must be a positive number of metres, not {distance_m}")
-    check_choice(placement, ("auto", *ON_THE_BODY), "placement")
+    placement, notes = modelled_as(placement, ON_THE_BODY)
     served = [name for name, method in METHODS.items() if method.placements == ON_THE_BODY]
     names = dict.fromkeys([*USUAL_METHODS, *(check_choice(name, served, "method") for name in methods)])
     with about(recording.name):
         if len(gap_free_spans(recording.time_s)) > 1:
             raise InputError(f"a gap of over {MAX_GAP_S} s hides part of the walk; record it again in one piece")
-        placement, notes = _settle_placement(recording, placement)
+        if placement == "auto":
+            placement, notes = _detected(recording)
         walks = {name: reconstruct(recording, placement=placement, method=name, height_m=height_m) for name in names}
         notes += _judge(walks["steps"], distance_m)
     scales = {name: round(distance_m / max(walk.summary["distance_m"], 1e-6), 4) for name, walk in walks.items()}
@@ -49,12 +51,10 @@ def calibrate(
 
 def _is_run(walk: Reconstruction) -> bool:
     state = walk.trajectory.state
-    return state is not None and bool((state == "jog").sum() > (state == "walk").sum())
+    return state is not None and bool((state == JOG).sum() > (state == WALK).sum())
 
 
-def _settle_placement(recording: Recording, placement: str) -> tuple[str, list[Note]]:
-    if placement != "auto":
-        return placement, []
+def _detected(recording: Recording) -> tuple[str, list[Note]]:
     guess = detect_placement(recording)
     if guess.placement not in ON_THE_BODY:
         raise InputError(
@@ -73,7 +73,7 @@ def _judge(walk: Reconstruction, distance_m: float) -> list[Note]:
     if not SCALE_RANGE[0] <= scale <= SCALE_RANGE[1]:
         raise InputError(f"{claim}, which cannot be; give the whole distance, in metres")
     state = walk.trajectory.state
-    on_stairs = state is not None and ((state == "stairs_up") | (state == "stairs_down")).mean() > _MOST_ON_STAIRS
+    on_stairs = state is not None and ((state == STAIRS_UP) | (state == STAIRS_DOWN)).mean() > _MOST_ON_STAIRS
     doubts = {
         f"{claim}, which is far from what the signal suggests; check the distance": not (
             _BELIEVABLE_SCALES[0] < scale < _BELIEVABLE_SCALES[1]

@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from imuforge.recon.result import Estimate
 
 ON_THE_BODY = ("hand", "pocket", "waist")
-PLACEMENTS = ("free", *ON_THE_BODY, "foot")
+MODELLED = ("free", *ON_THE_BODY, "foot")
+"""The placements with models of their own. Every other row of `body.placements` moves like one of these."""
 DEFAULT_METHODS = {"free": "smoother", "foot": "zupt"} | dict.fromkeys(ON_THE_BODY, "steps")
 
 
@@ -43,7 +44,7 @@ METHODS = {
     "speed-crnn": Method("speed.methods:crnn", ON_THE_BODY, _BY_SPEED),
     "speed-hybrid": Method("speed.methods:hybrid", ON_THE_BODY, _BY_SPEED),
     "gdsr": Method("gdsr.method:estimate", ("free",), "the motion is a chain of curves from a geometric library"),
-    "strapdown": Method("inertial:strapdown", PLACEMENTS, "nothing: error grows with the square of time"),
+    "strapdown": Method("inertial:strapdown", MODELLED, "nothing: error grows with the square of time"),
     "zvc": Method("inertial:zero_velocity", ("free",), "velocity is zero at rests and at both ends"),
     "wavelet": Method("inertial:wavelet", ("free",), "nothing: denoising leaves bias and tilt error"),
     "emd": Method("inertial:emd_wavelet", ("free",), "nothing: denoising leaves bias and tilt error"),

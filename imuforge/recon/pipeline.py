@@ -16,9 +16,9 @@ from imuforge.core.sampling import MAX_GAP_S, trajectory_at
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.joining import join
-from imuforge.recon.methods import DEFAULT_METHODS, METHODS, PLACEMENTS
+from imuforge.recon.methods import DEFAULT_METHODS, METHODS, MODELLED
 from imuforge.recon.piece import Piece, Settings, split_into_pieces
-from imuforge.recon.placement import placement_of
+from imuforge.recon.placement import modelled_as, placement_of
 from imuforge.recon.result import Estimate, Reconstruction
 
 LOW_RATE_HZ = 15.0
@@ -40,7 +40,8 @@ def reconstruct(
 ) -> Reconstruction:
     """Turn a recording into a trajectory that starts at the origin, on the recording's own clock.
 
-    placement: how the sensor was carried (free, hand, pocket, waist, foot); "auto" tells from the signal.
+    placement: "free", or where the sensor was worn, such as "pocket" or "left_wrist"; "auto" tells from the signal.
+        The result names the placement whose models served it.
     method: one of `imuforge.recon.methods.METHODS`; "auto" takes the best for the placement.
     orientation: the filter that gives attitude, "vqf" or "imufusion".
     use_magnetometer: whether a magnetometer that looks undisturbed may give north.
@@ -49,12 +50,12 @@ def reconstruct(
     kalman: whether the speed methods filter their estimates.
     front_end: the method that gives GDSR its rough trajectory.
     """
-    check_choice(placement, ("auto", *PLACEMENTS), "placement")
+    placement, assumed = modelled_as(placement)
     check_choice(method, ("auto", *METHODS), "method")
     settings = Settings(orientation, use_magnetometer, height_m, calibration, model, kalman, front_end, progress)
     with about(recording.name):
         pieces = split_into_pieces(recording, settings)
-        notes = [*recording.notes, *_notes_on_signal(recording, pieces)]
+        notes = [*recording.notes, *_notes_on_signal(recording, pieces), *assumed]
         placement = _settle_placement(pieces, placement, method, notes)
         method = DEFAULT_METHODS[placement] if method == "auto" else method
         estimates = list(_run(method, placement, pieces, progress))
@@ -94,7 +95,7 @@ def _notes_on_signal(recording: Recording, pieces: Sequence[Piece]) -> Iterator[
 
 
 def _settle_placement(pieces: Sequence[Piece], placement: str, method: str, notes: list[Note]) -> str:
-    served = PLACEMENTS if method == "auto" else METHODS[method].placements
+    served = MODELLED if method == "auto" else METHODS[method].placements
     if placement != "auto":
         if placement not in served:
             raise InputError(f"method {method} does not serve placement {placement}; it serves: {', '.join(served)}")

@@ -1,14 +1,19 @@
 """How the sensor was carried, told from the signal. Every feature is blind to how the sensor sits in its mount."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 
 import numpy as np
 
+from imuforge.body.placements import FREE, PLACEMENTS, Placement
 from imuforge.core.arrays import Bools, Floats
+from imuforge.core.errors import InputError, check_choice
 from imuforge.core.frames import inverse, rotate
+from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.recon.foot.stance import unrest_radps
+from imuforge.recon.methods import MODELLED
 from imuforge.recon.piece import Piece, split_into_pieces
 from imuforge.signal.windows import cut, spread_starts
 
@@ -46,6 +51,18 @@ class _Features:
     busy_radps: Floats
 
 
+def modelled_as(name: str, among: Sequence[str] = MODELLED) -> tuple[str, list[Note]]:
+    """Which of `among` serves a placement in any of its spellings, and a note if that is another. "auto" stays."""
+    with suppress(InputError):
+        place = Placement.named(str(name))
+        if place.kind in among:
+            return place.kind, []
+        if (like := place.spot.moves_like) in among:
+            return like, [Note("assumed", f"placement {place.name} has no models of its own, and is taken as {like}")]
+    others = [kind for kind, spot in PLACEMENTS.items() if spot.moves_like in among and kind not in among]
+    return check_choice(name, ("auto", *among, *others), "placement"), []
+
+
 def detect_placement(recording: Recording) -> PlacementGuess:
     """The likeliest of free, hand, pocket, waist and foot, and why."""
     return placement_of(split_into_pieces(recording))
@@ -57,14 +74,14 @@ def placement_of(pieces: Sequence[Piece]) -> PlacementGuess:
     seen = _Features(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(_Features)))
     moving = seen.spread_mps2 > MOVING_MPS2
     if not moving.any():
-        return PlacementGuess("free", "the sensor hardly moves")
+        return PlacementGuess(FREE, "the sensor hardly moves")
     on_foot, walking = _looks_like_foot(seen) & moving, (_looks_like_walking(seen) | _swings_like_an_arm(seen)) & moving
     if moving.sum() < 3:  # one gesture can pass for a few ragged steps
         walking &= seen.rhythm > 0.7
     foot_share, gait_share = on_foot.sum() / moving.sum(), (on_foot | walking).sum() / moving.sum()
     needed = GAIT_SHARE if _is_plain_gait(seen, on_foot | walking) else DOUBTFUL_GAIT_SHARE
     if gait_share < np.clip(LEAST_GAIT_WINDOWS / moving.sum(), needed, 1):
-        return PlacementGuess("free", f"a rhythm of steps fills only {gait_share:.0%} of the moving time")
+        return PlacementGuess(FREE, f"a rhythm of steps fills only {gait_share:.0%} of the moving time")
     if foot_share > gait_share / 2:
         return PlacementGuess("foot", f"it swings and stands still by turns in {foot_share:.0%} of the moving time")
     placement, sign = _place_on_body(seen, walking)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from imuforge import formats, sim
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output
@@ -20,7 +21,7 @@ from imuforge.recon.pdr3d.direction import CUES, forward_cues
 from imuforge.recon.pdr3d.footfalls import QUAT, Footfall, FootfallFinder
 from imuforge.recon.pdr3d.model import CARRIES, USUAL_HEIGHT_M, Coefficients, carry_of, save_coefficients
 from imuforge.recon.pdr3d.pedometer import length_terms
-from imuforge.recon.pdr3d.rhythm import GAITS, STAIRS_UP, WALK, rhythm_figures
+from imuforge.recon.pdr3d.rhythm import STAIRS_UP, WALK, rhythm_figures
 from imuforge.recon.piece import split_into_pieces
 from imuforge.synth.result import Synthetic
 from imuforge.train.speed.synthetic import carried, leg

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imuforge.body.activities import STAIRS, climb_of, coarse_name, usual_name
 from imuforge.core.arrays import Bools, Floats, Strings
 from imuforge.validate import network
 from imuforge.validate.baseline import Baseline, Model
@@ -16,14 +17,6 @@ from imuforge.validate.measures import Measures
 from imuforge.validate.screening import Screened
 
 MATCH, DOUBTFUL, MISMATCH = "match", "doubtful", "mismatch"
-_SPELLINGS = {
-    "walk": r"walk|walking|wlk|levelwalk(ing)?|walk(ing)?forward",
-    "jog": r"jog|jogging|run|running",
-    "stairs_up": r"ups|(walk(ing)?|go(ing)?|climb(ing)?)?upstairs?|stairs?up|ascend(ing)?(stairs)?|stairascent",
-    "stairs_down": r"dws|(walk(ing)?|go(ing)?)?downstairs?|stairs?down|descend(ing)?(stairs)?|stairdescent",
-    "stairs": r"stairs?|climb(ing)?stairs",
-    "still": r"still|rest(ing)?|idle|static|sit(ting)?|std|stand(ing)?|lying|laying|lie",
-}
 _MOST_TRAINING_PIECES = 6000
 _SHORTEST_S, _SLOWEST_HZ = 0.9, 8.0
 
@@ -52,7 +45,7 @@ def meaning(label: str, classes: Sequence[str]) -> tuple[str, ...]:
     if label in classes:
         return (label,)
     activity = _activity(label)
-    return tuple(name for name in classes if activity in (_activity(name), _activity(name).partition("_")[0]))
+    return tuple(n for n in classes if activity == _activity(n) or (activity == STAIRS and climb_of(_activity(n))))
 
 
 def recognise_shipped(given: Screened, profile: PieceProfile, model: Model) -> Recognition:
@@ -110,7 +103,9 @@ def check_labels(
 
 def _activity(label: str) -> str:
     bare = re.sub(r"[\W_]", "", label.casefold())
-    return next((name for name, pattern in _SPELLINGS.items() if re.fullmatch(pattern, bare)), bare or label)
+    # "walk2" may be a class of the user's own, so only a label of plain letters is looked up.
+    known = usual_name(bare) if bare.isascii() and bare.isalpha() else None
+    return coarse_name(known) if known else bare or label
 
 
 def _groups(classes: Sequence[str], meanings: Mapping[str, tuple[str, ...]]) -> dict[tuple[str, ...], str]:

@@ -18,6 +18,7 @@ from imuforge.validate.findings import examine
 from imuforge.validate.form import Form
 from imuforge.validate.labels import LabelFindings
 from imuforge.validate.measures import Measures
+from imuforge.validate.placement import POCKET, is_pocket, worn_at
 from imuforge.validate.result import Validation
 from imuforge.validate.screening import Screened, load
 
@@ -60,14 +61,15 @@ def validate_windows(
     form = given.form if real is None else given.form.shared_with(real.form)
     profile, notes = _profile_for(given, real, placement)
     baseline = model.baseline(profile) if real is None else baseline_of(real, profile)
-    in_pocket = placement is None or is_pocket(placement)
+    place = POCKET if placement is None and real is None else worn_at(placement)
+    is_shipped = placement is None or is_pocket(place)
     pieces = pieces_of(given.data.values, given.data.rate_hz, profile.duration_s)
     measures = measure_pieces(pieces, given.data.rate_hz, profile, progress)
-    findings = examine(given, measures, form, profile, baseline, in_pocket or real is not None)
+    findings = examine(given, measures, form, profile, baseline, is_shipped or real is not None)
     seen = None
     if real is not None and real.data.labels is not None:
         seen = label_checks.recognise_by_reference(given, real, form, profile, seed)
-    elif in_pocket:
+    elif is_shipped:
         seen = label_checks.recognise_shipped(given, profile, model)
     label_findings = label_checks.check_labels(given, seen, _rhythm(measures, given, form, profile), baseline)
     notes += [_ROUGH_LABELS] if seen and seen.is_rough else _label_notes(given, label_findings)
@@ -82,18 +84,14 @@ def validate_windows(
         label_findings,
         originals(resampled(given.data.values.mT, given.data.rate_hz, 40 / given.data.duration_s)),
         comparison,
-        in_pocket and (real is None or placement is not None),
+        is_pocket(place),
         _calibration_text(real, baseline, profile),
         tuple(notes),
         min_accepted,
         min_label_match,
-        model.examples() if real is None and in_pocket else None,
+        model.examples() if real is None and is_shipped else None,
+        place,
     )
-
-
-def is_pocket(placement: str) -> bool:
-    """The placement of the shipped model, on either side. Any other name is the user's own."""
-    return placement.lower().removeprefix("left_").removeprefix("right_") == "pocket"
 
 
 def _profile_for(given: Screened, real: Screened | None, placement: str | None) -> tuple[PieceProfile, list[Note]]:

@@ -8,13 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from imuforge.core.arrays import Bools, Floats, Ints, Strings
+from imuforge.body.placements import Placement
+from imuforge.core.arrays import Bools, Floats, Ints, Strings, set_fields
 from imuforge.core.notes import Note
 from imuforge.validate import tables
 from imuforge.validate.checks import CHECKS
 from imuforge.validate.comparison import Comparison
 from imuforge.validate.findings import Findings
 from imuforge.validate.labels import MISMATCH, LabelFindings
+from imuforge.validate.placement import POCKET, is_pocket
 from imuforge.validate.screening import Screened
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ class Validation:
     """Arrays have a value a window, in the order of the input.
 
     `real` is the reference, whose windows are shown beside these. With none, `simulated` windows stand in for it.
+    `placement` is where the sensor was worn, if that is known and is in the table; `in_pocket` says if it is a pocket.
     """
 
     given: Screened
@@ -45,6 +48,11 @@ class Validation:
     min_accepted: float
     min_label_match: float
     simulated: Screened | None = None
+    placement: Placement | None = None
+
+    def __post_init__(self) -> None:
+        if self.in_pocket != is_pocket(self.placement):  # a caller may give the flag alone
+            set_fields(self, placement=POCKET if self.in_pocket else None)
 
     def __len__(self) -> int:
         return len(self.plausibility)

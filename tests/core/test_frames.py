@@ -46,3 +46,17 @@ def test_yaw_roll_and_raise_are_euler_angles_with_the_last_about_minus_y():
     np.testing.assert_allclose(
         frames.to_matrices(frames.from_yaw_roll_raise(yaw, roll, -pitch)), FIRST.as_matrix(), atol=1e-12
     )
+
+
+def test_single_rotations_agree_with_batches():
+    first, second, vector = wxyz(FIRST[0]), wxyz(SECOND[0]), np.array([0.3, -1.0, 2.0])
+    np.testing.assert_allclose(frames.rotate_one(first, vector), FIRST[0].apply(vector))
+    np.testing.assert_allclose(frames.compose_one(first, second), frames.compose(first, second))
+    np.testing.assert_allclose(frames.to_rotvec(-frames.from_rotvec_one(vector)), vector)
+    assert np.isclose(frames.heading_between(frames.compose_one(frames.from_heading_one(0.7), first), first), 0.7)
+
+
+def test_levelling_brings_any_direction_up():
+    up = np.array([[0.0, 0, 9.8], [0, 0, -9.8], [1e-3, 0, -9.8], [3, -4, 1]])
+    np.testing.assert_allclose(frames.rotate(frames.levelling(up), up)[:, :2], 0, atol=1e-4)
+    assert (frames.rotate(frames.levelling(up), up)[:, 2] > 0).all()

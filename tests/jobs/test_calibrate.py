@@ -91,3 +91,9 @@ def test_bad_files_are_refused_by_name(target, text, cause):
     target.write_text(text)
     with pytest.raises(imuforge.InputError, match=f"me.json.*{cause}"):
         Calibration.load(target)
+
+
+def test_a_spot_with_no_models_is_calibrated_as_its_kin(walk):
+    calibration, notes = imuforge.calibrate(walk, 32, placement="left_thigh")
+    assert calibration.placement == "pocket"
+    assert any("left_thigh has no models of its own" in note.text for note in notes)

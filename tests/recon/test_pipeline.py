@@ -115,7 +115,7 @@ def test_both_filters_follow_tilt_despite_a_large_gyroscope_offset(orientation):
     [
         (resting(100, 0.03), {}, "too few"),
         (replace(resting(100), acc_mps2=np.zeros((600, 3))), {}, "gravity cannot be found"),
-        (resting(100), {"placement": "ear"}, "choose from: auto, free"),
+        (resting(100), {"placement": "hat"}, "choose from: auto, free"),
         (resting(100), {"placement": "foot", "method": "steps"}, "does not serve placement foot"),
         (resting(100), {"height_m": 180}, "not in metres"),
     ],

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import imuforge
-from imuforge import sim, synth
-from imuforge.recon import detect_placement
-from imuforge.recon.methods import ON_THE_BODY
+from imuforge import reconstruct, sim, synth
+from imuforge.body.placements import PLACEMENTS
+from imuforge.recon import LiveTracker, detect_placement
+from imuforge.recon.methods import DEFAULT_METHODS, ON_THE_BODY
+from imuforge.recon.placement import modelled_as
 
 
 @pytest.mark.parametrize("activity", ["walk", "jog", "stairs_up"])
@@ -30,3 +32,23 @@ def test_a_sensor_at_rest_says_so():
 def test_real_tracks_are_placed(real_data, group):
     paths = sorted((real_data / "tracks" / group).glob("*.imu.csv.gz"))[::3]
     assert {detect_placement(imuforge.read(path)).placement for path in paths} == {group}
+
+
+@pytest.mark.parametrize("kind", PLACEMENTS)
+def test_every_row_of_the_table_has_a_method(kind):
+    served, notes = modelled_as(kind)
+    assert served in DEFAULT_METHODS
+    assert bool(notes) == (served != kind)
+
+
+@pytest.mark.parametrize(
+    ("name", "served", "noted"), [("Left Wrist", "hand", 1), ("left_foot", "foot", 0), ("belt", "waist", 0)]
+)
+def test_any_name_is_served_like_its_kin_in_batch_and_live(name, served, noted):
+    recording = synth.from_gait("walk", placement=name, duration_s=8, rate_hz=50).recording
+    result, plain = (reconstruct(recording, placement=placement) for placement in (name, served))
+    tracker = LiveTracker(name)
+    assert result.placement == tracker.placement == served
+    assert (result.trajectory.pos_m == plain.trajectory.pos_m).all()
+    for notes in (result.notes, tracker.take_notes()):
+        assert sum(f"is taken as {served}" in note.text for note in notes) == noted

@@ -15,6 +15,8 @@ from imuforge.validate.network import ACTIVITIES
         ("Running", ("jog",)),
         ("stairs", ("stairs_up", "stairs_down")),
         ("dws", ("stairs_down",)),
+        ("Sitting", ("still",)),
+        ("walk2", ()),
         ("cycling", ()),
         ("", ()),
     ],

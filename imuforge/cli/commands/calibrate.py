@@ -19,7 +19,7 @@ def calibrate(
     distance_m: Annotated[float, typer.Option("--distance", help="How far the walk really was, in metres.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The calibration to write, as JSON.")],
     read_options: ReadOptions,
-    placement: Annotated[str, typer.Option(help="auto, hand, pocket or waist.")] = "auto",
+    placement: Annotated[str, typer.Option(help="auto, or where it was worn: pocket, hand, wrist, waist...")] = "auto",
     height_m: Annotated[float | None, typer.Option("--height", help="The walker's height in metres.")] = None,
     methods: Annotated[
         list[str] | None, typer.Option("--method", help="Also serve this method, such as speed-hybrid; repeatable.")

@@ -9,7 +9,7 @@ import typer
 from imuforge.cli.output import JsonFlag, progress_bar, report, tell
 from imuforge.cli.read_options import ReadOptions, reads_recording
 from imuforge.core.errors import InputError
-from imuforge.recon.methods import METHODS, PLACEMENTS
+from imuforge.recon.methods import METHODS
 
 
 def register(app: typer.Typer) -> None:
@@ -21,7 +21,9 @@ def reconstruct(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A recording, or a folder of them.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The trajectory to write; for a folder, a folder.")],
     read_options: ReadOptions,
-    placement: Annotated[str, typer.Option(help=f"How it was carried: auto, {', '.join(PLACEMENTS)}.")] = "auto",
+    placement: Annotated[
+        str, typer.Option(help="auto, free, or where it was worn: pocket, left_wrist, foot...")
+    ] = "auto",
     method: Annotated[str, typer.Option(help=f"auto, {', '.join(METHODS)}.")] = "auto",
     orientation: Annotated[str, typer.Option(help="The attitude filter: vqf or imufusion.")] = "vqf",
     magnetometer: Annotated[bool, typer.Option(help="Use the magnetometer where it can be trusted.")] = True,

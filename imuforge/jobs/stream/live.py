@@ -62,7 +62,7 @@ def stream_live(
                 for note in tracker.take_notes():
                     on_note(note)
 
-    stage = Stage((Body("sensor"),), ACC_COLUMNS + GYR_COLUMNS, "live", -0.06 if placement == "foot" else -0.9)
+    stage = Stage((Body("sensor"),), ACC_COLUMNS + GYR_COLUMNS, "live", -0.06 if tracker.placement == "foot" else -0.9)
     return outlet.broadcast(stage, send)
 
 

@@ -10,7 +10,7 @@ from imuforge.core.files import PathLike, atomic_path, write_text
 from imuforge.core.notes import Note
 from imuforge.formats.window_sets.files import Reading
 from imuforge.jobs.validate.files import checked_output, input_files
-from imuforge.validate.pipeline import is_pocket
+from imuforge.validate.placement import worn_at
 from imuforge.validate.screening import load
 from imuforge.validate.survey import ANSWERS_KIND, KEY_KIND, SURVEY_VERSION
 from imuforge.validate.survey.scoring import Key, score_survey
@@ -38,7 +38,7 @@ def write_survey(
     reference = options.pop("reference", None)
     of_reference = Reading(options.pop("reference_labels", None), options.pop("reference_rate_hz", None))
     given, real = load(source, Reading(**options), reference, of_reference)
-    survey = make_survey(given, real, per_label=per_label, in_pocket=is_pocket(placement), seed=seed)
+    survey = make_survey(given, real, per_label=per_label, place=worn_at(placement), seed=seed)
     with atomic_path(page) as scratch:  # no page without its key
         scratch.write_text(survey.page, encoding="utf-8", newline="\n")
         write_text(key, json.dumps(survey.key, indent=1) + "\n")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from imuforge.body.activities import JOG, STAIRS_DOWN, STAIRS_UP, STILL, WALK
 from imuforge.core.arrays import Bools, Floats, Ints, Strings, norms, true_runs
 from imuforge.core.trajectory import Trajectory
 from imuforge.signal.windows import cut
@@ -72,8 +73,6 @@ class FootStrides:
         period_s = np.where(end_s == next_s, end_s - lift_s, np.inf)
         running = (self.length_m / (end_s - lift_s) > JOG_MPS) | (period_s < JOG_STRIDE_S)
         stairs = np.abs(self.rise_m) > np.maximum(STAIR_M, STAIR_SLOPE * self.length_m)
-        kinds = np.where(
-            stairs, np.where(self.rise_m > 0, "stairs_up", "stairs_down"), np.where(running, "jog", "walk")
-        )
+        kinds = np.where(stairs, np.where(self.rise_m > 0, STAIRS_UP, STAIRS_DOWN), np.where(running, JOG, WALK))
         stride = np.searchsorted(lift_s, time_s, side="right") - 1
-        return np.append(kinds, "still")[np.where(time_s < end_s[stride], stride, -1)]
+        return np.append(kinds, STILL)[np.where(time_s < end_s[stride], stride, -1)]

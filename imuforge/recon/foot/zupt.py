@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from imuforge.body.activities import STILL
 from imuforge.core.arrays import Floats, true_runs
 from imuforge.core.notes import Note
 from imuforge.recon.foot.smoother import smooth
@@ -25,11 +26,11 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     track, strides = result.trajectory, FootStrides.of(result.trajectory, stance)
     notes = (*result.notes, *_doubts(piece, stance, len(strides)))
     if not len(strides):
-        return replace(result, trajectory=replace(track, state=np.full(len(track), "still")), notes=notes)
+        return replace(result, trajectory=replace(track, state=np.full(len(track), STILL)), notes=notes)
     state = strides.states(track.time_s)
     totals = {
         "steps": 2.0 * len(strides),
-        "walking_s": np.count_nonzero(state != "still") / piece.rate_hz,
+        "walking_s": np.count_nonzero(state != STILL) / piece.rate_hz,
         "distance_m": float(strides.length_m.sum()),
         "ascent_m": float(strides.rise_m.clip(min=0).sum()),
         "descent_m": float(np.abs(strides.rise_m.clip(max=0).sum())),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from imuforge.body.placements import FREE
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
 from imuforge.core.sampling import interpolate
@@ -39,7 +40,7 @@ class Rough:
 
 
 def rough_of(piece: Piece, front_end: str) -> Rough:
-    track = METHODS[check_choice(front_end, FRONT_ENDS, "front end")].load()(piece, "free").trajectory
+    track = METHODS[check_choice(front_end, FRONT_ENDS, "front end")].load()(piece, FREE).trajectory
     assert track.vel_mps is not None
     time_s = track.time_s[0] + np.arange(int(np.ceil(track.duration_s * STEP_HZ - 1e-6)) + 1) / STEP_HZ
     turning_radps = norms(_pooled(piece.recording.gyr_radps - piece.attitude.gyr_bias_radps, piece, time_s))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from imuforge.body.activities import STILL
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.recon.live.clock import TICK_S
@@ -23,7 +24,7 @@ class BodyMotion:
         self.pos_m: Floats = np.zeros(3)
         self.vel_mps: Floats = np.zeros(3)
         self.quat_wxyz: Floats = np.array(IDENTITY_WXYZ)
-        self.state = "still"
+        self.state = STILL
         self._pedometer = pedometer
         self._block = np.zeros((HOP, 10))
         self._filled = 0
@@ -59,4 +60,4 @@ class BodyMotion:
             self._lead_left_s = max(self._lead_left_s, 0) / 2 + step.end_s - step.start_s
             self._since_step_s, self.state = 0.0, step.state
         if self._pedometer.still or self._since_step_s > LONGEST_STEP_S:
-            self.state = "still"
+            self.state = STILL

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from imuforge.body.activities import STAIRS_DOWN, STAIRS_UP, STILL, WALK
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import (
     IDENTITY_WXYZ,
@@ -41,7 +42,7 @@ class FootMotion:
         self.pos_m: Floats = np.zeros(3)
         self.vel_mps: Floats = np.zeros(3)
         self.quat_wxyz: Floats = np.array(IDENTITY_WXYZ)
-        self.state = "still"
+        self.state = STILL
         self._last: Tick | None = None
         self._covariance: Floats = _FIRST_COVARIANCE
         self._step = np.eye(8) + TICK_S * np.diag([1.0] * 3 + [0.0] * 2, 3)
@@ -102,13 +103,13 @@ class FootMotion:
         self.pos_m[2] = self._floor_m
         self._standing_s, self._swinging_s = self._standing_s + TICK_S, 0.0
         if self._standing_s > 1.0:
-            self.state = "still"
+            self.state = STILL
 
     def _land(self) -> None:
         """A rise of less than a stair is drift, so a level floor stays level."""
         rise_m = float(self.pos_m[2]) - self._floor_m
         if abs(rise_m) > LEAST_STAIR_M:
             self._floor_m += rise_m
-            self.state = "stairs_up" if rise_m > 0 else "stairs_down"
+            self.state = STAIRS_UP if rise_m > 0 else STAIRS_DOWN
         else:
-            self.state = "walk"
+            self.state = WALK

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from imuforge.body.activities import STILL
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.recon.live.clock import TICK_S
@@ -32,7 +33,7 @@ class FreeMotion:
         self._quiet_s = REST_S
         self.pos_m, self.vel_mps = self._estimate[0], self._estimate[1]
         self.quat_wxyz: Floats = np.array(IDENTITY_WXYZ)
-        self.state = "still"
+        self.state = STILL
 
     def advance(self, tick: Tick) -> None:
         acc = tick.acc_world_mps2 - self._estimate[2]
@@ -50,11 +51,11 @@ class FreeMotion:
     def _rest(self) -> None:
         """The first instant of a rest tells how far the move drifted. After it the position is frozen."""
         self._observe(1, np.zeros(3), 0.01**2)
-        if self.state != "still":
+        if self.state != STILL:
             self.home_m = self._estimate[0].copy()
         self._estimate[0] = self.home_m
         self._covariance[0, :] = self._covariance[:, 0] = 0
-        self.pos_m, self.vel_mps, self.state = self.home_m, np.zeros(3), "still"
+        self.pos_m, self.vel_mps, self.state = self.home_m, np.zeros(3), STILL
 
     def _observe(self, row: int, value: Floats, variance: float) -> None:
         gain = self._covariance[:, row : row + 1] / (self._covariance[row, row] + variance)

@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from imuforge.body.activities import STILL
+from imuforge.body.placements import FREE
 from imuforge.core.arrays import Floats
-from imuforge.core.errors import InputError, check_choice
+from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.notes import Note
@@ -21,12 +23,12 @@ from imuforge.recon.live.free import FreeMotion
 from imuforge.recon.live.motion import LiveFilter, Tick
 from imuforge.recon.live.run import Run
 from imuforge.recon.live.watch import PlacementWatch
-from imuforge.recon.methods import ON_THE_BODY, PLACEMENTS
+from imuforge.recon.methods import ON_THE_BODY
 from imuforge.recon.pdr3d.model import load_coefficients
 from imuforge.recon.pdr3d.north import FACES_NORTH
 from imuforge.recon.pdr3d.pedometer import Pedometer
 from imuforge.recon.piece import Settings
-from imuforge.recon.placement import PlacementGuess
+from imuforge.recon.placement import PlacementGuess, modelled_as
 
 _LARGEST_READING = 1e4
 _LONGEST_FALL_S = 2.0
@@ -51,7 +53,7 @@ class LivePose:
 class LiveTracker:
     """Follows one sensor from the origin, using only the past. The rate need not be known, or even.
 
-    placement: free, hand, pocket, waist or foot. "auto" takes it as free at first, and keeps judging from the motion.
+    placement: as for `reconstruct`. "auto" takes it as free at first, and keeps judging from the motion.
     height_m, calibration, use_magnetometer: as for `reconstruct`.
     """
 
@@ -63,7 +65,7 @@ class LiveTracker:
         calibration: PathLike | None = None,
         use_magnetometer: bool = True,
     ) -> None:
-        check_choice(placement, ("auto", *PLACEMENTS), "placement")
+        placement, assumed = modelled_as(placement)
         settings = Settings(use_magnetometer=use_magnetometer, height_m=height_m, calibration=calibration)
         # Files are read now, so that a bad one is refused at once and no sample waits for the disk.
         self._coefficients = load_coefficients()
@@ -72,14 +74,14 @@ class LiveTracker:
         self._placement = None if placement == "auto" else placement
         self._watch = PlacementWatch() if placement == "auto" else None
         self._run: Run | None = None
-        self._pose = LivePose(0.0, np.zeros(3), np.array(IDENTITY_WXYZ), np.zeros(3), "still")
-        self._notes: dict[Note, None] = {}
+        self._pose = LivePose(0.0, np.zeros(3), np.array(IDENTITY_WXYZ), np.zeros(3), STILL)
+        self._notes: dict[Note, None] = dict.fromkeys(assumed)
         self._told = 0
         self._gravity_seen_s = math.inf
 
     @property
     def placement(self) -> str | None:
-        """None until "auto" has seen enough motion."""
+        """The placement whose filter is in use. None until "auto" has seen enough motion."""
         return self._placement
 
     def take_notes(self) -> tuple[Note, ...]:
@@ -127,7 +129,7 @@ class LiveTracker:
         return FootMotion() if self._placement == "foot" else FreeMotion()
 
     def _change_placement(self, guess: PlacementGuess, run: Run, past: Iterable[Tick]) -> None:
-        already = self._placement or "free"
+        already = self._placement or FREE
         self._placement = guess.placement
         self._notes[Note("assumed", f"placement {guess.placement}: {guess.reason}")] = None
         if guess.placement != already:

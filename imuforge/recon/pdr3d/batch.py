@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from imuforge.body.activities import STILL
 from imuforge.core.arrays import Floats, Strings, norms
 from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
@@ -35,7 +36,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
         notes.append(Note("warning", "no steps were found, so the track stays in place; check the placement"))
     totals = {
         "steps": len(steps),
-        "walking_s": float(np.count_nonzero(state != "still") / piece.rate_hz),
+        "walking_s": float(np.count_nonzero(state != STILL) / piece.rate_hz),
         "distance_m": float(norms(np.diff(pos_m[:, :2], axis=0)).sum()),
     }
     return Estimate(track, tuple(notes), totals, faces_north=north_rad is not None)
@@ -57,7 +58,7 @@ def _path(steps: Sequence[Step], time_s: Floats) -> tuple[Floats, Strings]:
     edges_s = np.maximum.accumulate([0.0, *(edge for step in steps for edge in (step.start_s, step.end_s))])
     moves_m = np.zeros((len(edges_s), 3))
     moves_m[2::2] = np.reshape([step.move_m for step in steps], (-1, 3))
-    states = np.array([*(state for step in steps for state in ("still", step.state)), "still"])
+    states = np.array([*(state for step in steps for state in (STILL, step.state)), STILL])
     rows = np.searchsorted(edges_s, time_s, side="right") - 1
     return interpolate(time_s, edges_s, np.cumsum(moves_m, axis=0)), states[rows]
 

@@ -5,12 +5,13 @@ from dataclasses import asdict, dataclass, fields
 
 import numpy as np
 
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Floats, checked_floats, set_fields
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import load_model, save_model
 from imuforge.recon.pdr3d.direction import CUES
-from imuforge.recon.pdr3d.rhythm import FIGURES, GAITS, STAIRS_UP
+from imuforge.recon.pdr3d.rhythm import FIGURES, STAIRS_UP
 
 SHIPPED = MODELS_DIR / "pdr3d.safetensors"
 USUAL_HEIGHT_M = 1.72

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Floats
 from imuforge.recon.calibration import WalkerScale
 from imuforge.recon.pdr3d.direction import Course, forward_cues
 from imuforge.recon.pdr3d.footfalls import Footfall, FootfallFinder
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M, Coefficients, carry_of
-from imuforge.recon.pdr3d.rhythm import GAITS, STAIRS_UP, GaitBuffer, rhythm_figures
+from imuforge.recon.pdr3d.rhythm import STAIRS_UP, GaitBuffer, rhythm_figures
 
 _LENGTH_RANGE_M = (0.15, 2.2)
 

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from imuforge.body import activities
 from imuforge.core.arrays import Floats
 from imuforge.recon.pdr3d.extrema import RATE_HZ
 from imuforge.recon.pdr3d.footfalls import Footfall
 
-GAITS = ("walk", "jog", "stairs_up", "stairs_down")
-WALK, JOG, STAIRS_UP, STAIRS_DOWN = range(4)
+WALK, STAIRS_UP = map(activities.GAITS.index, (activities.WALK, activities.STAIRS_UP))
+"""Rows of the coefficients. The gaits on the level come before those on stairs."""
 FIGURES = 14
 _TINY = 1e-3
 _BUFFER_STEPS = 6

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from imuforge.body.activities import GAITS, STILL
 from imuforge.core.arrays import Floats, Strings
 from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
@@ -25,7 +26,7 @@ from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.planar import unit
 
-STATES = np.array(["still", "walk", "jog", "stairs_up", "stairs_down"])
+STATES = np.array([STILL, *GAITS])
 NOTABLE_SHARE = 0.25
 """A pace that the step scale does not suit is warned of once it fills this much of the moving time."""
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms
-from imuforge.core.units import GRAVITY_MPS2
 from imuforge.core.frames import to_matrices
+from imuforge.core.units import GRAVITY_MPS2
 from imuforge.validate.batch_filters import RATE_HZ, band, derivative, resampled, rms, taper
 from imuforge.validate.strapdown import strap_down, to_world
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from imuforge.body.placements import Placement
 from imuforge.core.arrays import Floats
 from imuforge.validate.labels import meaning
 from imuforge.validate.pages.markup import Markup, joined, tag
 from imuforge.validate.pages.plots import signal_plot
+from imuforge.validate.placement import is_pocket
 from imuforge.validate.result import Validation
 from imuforge.validate.scenes import STYLE, window_scene
 from imuforge.validate.screening import Screened
@@ -30,7 +32,7 @@ def gallery(result: Validation) -> Markup:
         "Each is drawn from its own signals alone, as on a treadmill: steady travel and climb leave no trace in so"
         " short a window. Drag to turn the view."
         + " The grey hip and thigh are there to guide the eye."
-        * result.in_pocket
+        * is_pocket(result.placement)
         if result.given.form.can_animate
         else f"These are not animated, because {result.given.form.lack()}."
     )
@@ -75,7 +77,7 @@ def _pair(result: Validation, index: int, turn: int) -> Markup:
     columns = []
     for (side, row, title), values in zip(sides, signals, strict=True):
         peers = [v for v, (other, *_) in zip(signals, sides, strict=True) if other.form.scale == side.form.scale]
-        player = _player(side, row, len(values), result.in_pocket) if animate and side.form.can_animate else ""
+        player = _player(side, row, len(values), result.placement) if animate and side.form.can_animate else ""
         columns.append(tag("figure", tag("figcaption", title), player, _signals(side, values, peers)))
     return tag("article.pair", _findings(result, index), *columns)
 
@@ -92,8 +94,8 @@ def _findings(result: Validation, index: int) -> Markup:
     )
 
 
-def _player(side: Screened, row: int, length: int, on_thigh: bool) -> Markup:
-    scene = replace(window_scene(side.recording(row)[: max(length, 2)], on_thigh), signals={})
+def _player(side: Screened, row: int, length: int, place: Placement | None) -> Markup:
+    scene = replace(window_scene(side.recording(row)[: max(length, 2)], place), signals={})
     return Markup(embed.player(scene, STYLE, compact=True, labels=False))
 
 

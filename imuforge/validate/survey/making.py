@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from imuforge.body.placements import Placement
 from imuforge.core.errors import InputError, about
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
@@ -14,6 +15,7 @@ from imuforge.validate.baseline import shipped_model
 from imuforge.validate.batch_filters import resampled
 from imuforge.validate.pages.gallery import real_rows
 from imuforge.validate.pages.survey import survey_page
+from imuforge.validate.placement import POCKET, is_pocket
 from imuforge.validate.scenes import STYLE, window_scene
 from imuforge.validate.screening import Screened
 from imuforge.validate.survey import KEY_KIND, SURVEY_VERSION
@@ -41,7 +43,12 @@ class _Clip:
 
 
 def make_survey(
-    given: Screened, real: Screened | None = None, *, per_label: int = 5, in_pocket: bool = True, seed: int = 0
+    given: Screened,
+    real: Screened | None = None,
+    *,
+    per_label: int = 5,
+    place: Placement | None = POCKET,
+    seed: int = 0,
 ) -> Survey:
     """`per_label` windows of each label, and as many from `real`, as a baseline that raters cannot single out."""
     if per_label < 1 or seed < 0:
@@ -52,7 +59,7 @@ def make_survey(
     choices = _choices(given, per_label * len(sides))
     # With the data in the seed, the same options do not put the labels in the same order in every survey.
     rng = np.random.default_rng([seed, *hashlib.sha256(given.data.values.tobytes()).digest()])
-    shipped = shipped_model().examples() if in_pocket else None
+    shipped = shipped_model().examples() if is_pocket(place) else None
     questions, examples = [], []
     for label in choices:
         own = [_Clip(label, "data", given, row) for row in rng.permutation(_rows_of(given, label))]
@@ -67,13 +74,13 @@ def make_survey(
 
     duration_s = min(_LONGEST_SHOWN_S, *(side.data.duration_s for side in sides))
     band_hz = min(side.data.rate_hz for side in sides) / 2
-    payloads = [embed.payload(_scene(c, duration_s, band_hz, in_pocket), STYLE, anonymous=True) for c in questions]
+    payloads = [embed.payload(_scene(c, duration_s, band_hz, place), STYLE, anonymous=True) for c in questions]
     # Made from the page's own content: a digest of the key could be matched by trying every order.
     name = hashlib.sha256(json.dumps([payloads, choices]).encode()).hexdigest()[:12]
     content = {"id": name, "version": SURVEY_VERSION, "choices": choices, "questions": payloads}
-    credit = "The grey bar is a thigh, swinging from the hip. " * in_pocket
+    credit = "The grey bar is a thigh, swinging from the hip. " * is_pocket(place)
     credit += "The examples include simulated people." * any(c.source == "shipped" for c in examples)
-    page = survey_page(content, [(c.label, _scene(c, duration_s, band_hz, in_pocket)) for c in examples], credit)
+    page = survey_page(content, [(c.label, _scene(c, duration_s, band_hz, place)) for c in examples], credit)
     truth = {str(n): {"label": c.label, "source": c.source, "window": int(c.row)} for n, c in enumerate(questions, 1)}
     key = {"kind": KEY_KIND, "version": SURVEY_VERSION, "survey": name, "data": given.data.name, "choices": choices}
     return Survey(page, key | {"questions": truth})
@@ -102,12 +109,12 @@ def _one_of_each_kind(clips: list[_Clip]) -> list[_Clip]:
     return list(kinds.values())
 
 
-def _scene(clip: _Clip, duration_s: float, band_hz: float, on_thigh: bool) -> Scene:
+def _scene(clip: _Clip, duration_s: float, band_hz: float, place: Placement | None) -> Scene:
     """Every clip gets one length, one rate and one bandwidth, so that none of these tells where it came from."""
     data = clip.windows.data
     values = resampled(data.values[clip.row].T, data.rate_hz, _SHOWN_HZ, band_hz).T
     values = values[: max(int(duration_s * _SHOWN_HZ), 2)]
     scene = window_scene(
-        Recording(np.arange(len(values)) / _SHOWN_HZ, values[:, :3], values[:, 3:]), on_thigh, steady=True
+        Recording(np.arange(len(values)) / _SHOWN_HZ, values[:, :3], values[:, 3:]), place, steady=True
     )
     return Scene(scene.time_s, scene.bodies, scene.pos_m, scene.quat_wxyz, ground_m=scene.ground_m)

@@ -57,8 +57,7 @@ def instrumented(path: PathLike, names: Sequence[str] = ()) -> Instrumented:
     if not np.allclose(model.opt.gravity, (0, 0, -GRAVITY_MPS2), atol=0.1) or _gravity_is_off(model):
         notes.append(Note("warning", "the model's gravity is not the Earth's, down z; the accelerometer follows it"))
     with engine_errors():
-        for sensor in list(spec.sensors):
-            spec.delete(sensor)
+        _delete_sensors(spec)
         for name in names:
             add_imu(spec, _site_for(spec, model, name))
         spec.option.disableflags &= ~int(mujoco.mjtDisableBit.mjDSBL_SENSOR)
@@ -75,9 +74,19 @@ def engine_errors() -> Iterator[None]:
     except InputError:
         raise
     except (ValueError, mujoco.FatalError) as error:
+        if "simulation is unstable" in str(error):  # MuJoCo 3.3 tries a step as it compiles
+            raise InputError("the simulation blows up at once; lower the model's timestep") from error
         raise InputError(f"MuJoCo refuses the model ({' '.join(str(error).split())}); mend the file") from error
     finally:
         mujoco.set_mju_user_warning(earlier)
+
+
+def _delete_sensors(spec: Any) -> None:
+    for sensor in list(spec.sensors):
+        if hasattr(spec, "delete"):
+            spec.delete(sensor)
+        else:  # early releases of MuJoCo 3.3
+            sensor.delete()
 
 
 def _gravity_is_off(model: Any) -> bool:
@@ -111,8 +120,21 @@ def _site_for(spec: Any, model: Any, name: str) -> str:
             f"no site or body is named {name!r}; choose from: {', '.join(filter(None, sites + bodies[1:]))}"
         )
     _check_it_moves(model, bodies.index(name), name)
-    body = next(body for body in spec.bodies if body.id == bodies.index(name))
-    return str(body.add_site(name=f"imuforge {name}").name)
+    return str(_spec_body(spec, model, bodies.index(name)).add_site(name=f"imuforge {name}").name)
+
+
+def _spec_body(spec: Any, model: Any, body: int) -> Any:
+    """Found by name, since a spec's bodies have no `id` in MuJoCo 3.3.0. Those with no name borrow one."""
+    if name := model.body(body).name:
+        return next(each for each in spec.bodies if each.name == name)
+    nameless = {f"imuforge body {index}": each for index, each in enumerate(spec.bodies) if not each.name}
+    for name, each in nameless.items():
+        each.name = name
+    found = nameless[spec.compile().body(body).name]
+    for each in spec.bodies:
+        if each.name in nameless:
+            each.name = ""
+    return found
 
 
 def _check_it_moves(model: Any, body: int, name: str) -> None:

@@ -5,6 +5,7 @@ import functools
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,10 @@ _STAGES = ("kinematics", "comPos", "comVel", "sensorPos", "sensorVel", "rnePostC
 _ROWS_WORTH_COMPILING = 100_000
 _BLOCK_ROWS = 4096
 _MOST_THREADS = 8
+_TRIAL_MODEL = """<mujoco><worldbody><body><freejoint/><geom size="1"/>
+<body pos="1 0 0"><joint/><geom size="1"/><site name="imu" pos="0 1 0"/></body></body></worldbody></mujoco>"""
+
+_Native = tuple[Callable[..., None], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,19 +77,22 @@ def replay(model: Any, motion: Callable[[Floats], JointMotion], time_s: Floats) 
 
     def work(share: int) -> None:
         data = mujoco.MjData(model)
-        loop, stages = native or (_read_rows, [getattr(mujoco, f"mj_{stage}") for stage in _STAGES])
-        handles = (model._address, data._address) if native else (model, data)
         for start in range(share * _BLOCK_ROWS, len(time_s), threads * _BLOCK_ROWS):
             rows = slice(start, start + _BLOCK_ROWS)
-            joints = motion(time_s[rows])
-            given, state = (joints.qpos, joints.qvel, joints.qacc), (data.qpos, data.qvel, data.qacc)
-            loop(stages, *handles, given, state, data.sensordata, readings[rows])
+            _read(native, model, data, motion(time_s[rows]), readings[rows])
 
     with ThreadPoolExecutor(threads) as pool:
         others = pool.map(work, range(1, threads))
         work(0)
         list(others)
     return readings
+
+
+def _read(native: _Native | None, model: Any, data: Any, joints: JointMotion, readings: Floats) -> None:
+    loop, stages = native or (_read_rows, [getattr(mujoco, f"mj_{stage}") for stage in _STAGES])
+    handles = (model._address, data._address) if native else (model, data)
+    given, state = (joints.qpos, joints.qvel, joints.qacc), (data.qpos, data.qvel, data.qacc)
+    loop(stages, *handles, given, state, data.sensordata, readings)
 
 
 def _read_rows(
@@ -104,13 +112,41 @@ def _read_rows(
 
 
 @functools.cache
-def _native() -> tuple[Callable[..., None], Any] | None:
-    """The loop compiled, and the engine's C functions for it to call; `None` where the library cannot be found."""
+def _native() -> _Native | None:
+    """The loop compiled, and the engine's C functions for it to call; `None` where they cannot be trusted.
+
+    MuJoCo promises neither where its library lies nor `_address`, so both are tried before they are relied on.
+    """
     from imuforge.core.compiled import compiled
 
-    folder = Path(mujoco.__file__).parent
-    found = [path for pattern in ("libmujoco.*", "mujoco.dll") for path in sorted(folder.glob(pattern))]
-    if not found:
+    library = _loaded_library(Path(mujoco.__file__).parent)
+    if library is None:
         return None
-    library, signature = ctypes.CDLL(str(found[0])), ctypes.CFUNCTYPE(None, ctypes.c_ssize_t, ctypes.c_ssize_t)
-    return compiled(_read_rows), tuple(signature((f"mj_{stage}", library)) for stage in _STAGES)
+    signature = ctypes.CFUNCTYPE(None, ctypes.c_ssize_t, ctypes.c_ssize_t)
+    try:
+        native = compiled(_read_rows), tuple(signature((f"mj_{stage}", library)) for stage in _STAGES)
+        return native if _reads_as_the_public_calls_do(native) else None
+    except AttributeError:  # a C function or `_address` is gone
+        return None
+
+
+def _loaded_library(folder: Path) -> ctypes.CDLL | None:
+    """The library that the bindings use. Another release's may lie beside it, and would misread their structs."""
+    only_if_loaded = getattr(os, "RTLD_NOLOAD", 0)
+    for path in sorted([*folder.glob("libmujoco.*"), *folder.glob("mujoco.dll")]):
+        with suppress(OSError, AttributeError):
+            library = ctypes.CDLL(str(path), mode=only_if_loaded)
+            if library.mj_version() == mujoco.mj_version():
+                return library
+    return None
+
+
+def _reads_as_the_public_calls_do(native: _Native) -> bool:
+    spec = mujoco.MjSpec.from_string(_TRIAL_MODEL)
+    add_imu(spec, "imu")
+    model, rng = spec.compile(), np.random.default_rng(0)
+    joints = JointMotion(np.arange(3.0), *(rng.normal(size=(3, width)) for width in (model.nq, model.nv, model.nv)))
+    ours, public = np.zeros((2, 3, model.nsensordata))
+    _read(native, model, mujoco.MjData(model), joints, ours)
+    _read(None, model, mujoco.MjData(model), joints, public)
+    return np.array_equal(ours, public)

@@ -1,5 +1,6 @@
 import os
 import shutil
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,16 +13,21 @@ pytest_plugins = ["tests.browser"]
 ROOT = Path(__file__).resolve().parent.parent
 
 
-@pytest.fixture(scope="session")
-def data_folder():
-    """The folder of real recordings, which is not part of the project; None where it is absent."""
-    folder = Path(os.environ.get("IMUFORGE_DATA", ROOT.parent / "shared" / "data"))
-    return folder if folder.is_dir() else None
+def pytest_terminal_summary(terminalreporter):
+    """One line for all that was skipped."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    if reasons:
+        terminalreporter.write_line("Skipped " + "; ".join(f"{count}: {why}" for why, count in reasons.most_common()))
 
 
 @pytest.fixture(scope="session")
-def real_data(data_folder):
-    return data_folder or pytest.skip("no real recordings: set IMUFORGE_DATA")
+def real_data():
+    """The folder of real recordings, which is not part of the project. Where it exists, no file may be missing."""
+    folder = Path(os.environ.get("IMUFORGE_DATA") or ROOT.parent / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip(f"the tests on real recordings, as there is no folder {folder} (set IMUFORGE_DATA)")
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -28,10 +28,11 @@ def test_a_sensor_at_rest_says_so():
     assert (guess.placement, guess.reason) == ("free", "the sensor hardly moves")
 
 
-@pytest.mark.parametrize("group", ["free", "hand", "pocket", "foot"])
-def test_real_tracks_are_placed(real_data, group):
-    paths = sorted((real_data / "tracks" / group).glob("*.imu.csv.gz"))[::3]
-    assert {detect_placement(imuforge.read(path)).placement for path in paths} == {group}
+@pytest.mark.parametrize(("group", "count"), [("free", 10), ("hand", 6), ("pocket", 6), ("foot", 12)])
+def test_real_tracks_are_placed(real_data, group, count):
+    paths = sorted((real_data / "tracks" / group).glob("*.imu.csv.gz"))
+    assert len(paths) == count
+    assert {detect_placement(imuforge.read(path)).placement for path in paths[::3]} == {group}
 
 
 @pytest.mark.parametrize("kind", PLACEMENTS)

@@ -28,14 +28,30 @@ def simulated(gait_windows):
     return gait_windows(people=range(8), each=5)
 
 
-@pytest.fixture(scope="session")
-def recorded(data_folder):
-    """Three windows of 4 s for each of four activities: MotionSense's or, without it, the shipped simulated ones."""
-    model = shipped_model()
-    if data_folder:
-        model = Model(example_arrays(load_walkers(data_folder / "motionsense"), np.random.default_rng(0)))
+def moving_examples(model):
+    """Three windows of 4 s for each of four activities."""
     data = model.examples().data
     return Windows(data.values, data.labels, data.rate_hz)[data.labels != "still"]
+
+
+@pytest.fixture(scope="session")
+def recorded(real_data):
+    """Real windows, from MotionSense."""
+    folder = real_data / "motionsense"
+    assert len(list(folder.glob("*/sub_*.csv.gz"))) == 184, f"{folder} does not hold the expected trials"
+    return moving_examples(Model(example_arrays(load_walkers(folder), np.random.default_rng(0))))
+
+
+@pytest.fixture(scope="session")
+def simulated_examples():
+    """The simulated windows that come with the model, for tests of commands and pages."""
+    return moving_examples(shipped_model())
+
+
+@pytest.fixture(scope="session", params=["recorded", "simulated_examples"])
+def plausible(request):
+    """Runs a test twice, on real windows and on simulated ones, and its name says which."""
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

@@ -45,8 +45,8 @@ def test_ideal_gait_passes_the_physics(gait_windows, realism):
         ("repeats", "stuck", lambda w: w * [1, 1, 1, 1, 0, 1]),
     ],
 )
-def test_each_fault_is_named_by_its_own_check(recorded, check, words, spoil):
-    result = judged(spoil(recorded.windows))
+def test_each_fault_is_named_by_its_own_check(plausible, check, words, spoil):
+    result = judged(spoil(plausible.windows))
     failed = result.findings.severities[check] > 1
     assert failed.mean() >= 0.5
     assert not result.accepted[failed].any()
@@ -60,36 +60,36 @@ def test_noise_is_rejected():
     assert not result.accepted.any()
 
 
-def test_the_mounting_does_not_matter(recorded):
+def test_the_mounting_does_not_matter(plausible):
     turn = Rotation.random(random_state=1).as_matrix()
-    turned = np.dstack([recorded.windows[..., :3] @ turn, recorded.windows[..., 3:] @ turn])
-    before, after = judged(recorded.windows), judged(turned)
+    turned = np.dstack([plausible.windows[..., :3] @ turn, plausible.windows[..., 3:] @ turn])
+    before, after = judged(plausible.windows), judged(turned)
     for name in ("gravity_steady", "velocity_drift", "timing", "footfalls", "regularity"):
         assert after.findings.severities[name] == pytest.approx(before.findings.severities[name], abs=0.12)
     assert after.accepted.mean() > 0.9
 
 
-def test_a_window_is_judged_apart_from_its_neighbours_and_its_label(recorded):
-    together, alone = validate_windows(recorded), validate_windows(recorded[3:5], "jog")
+def test_a_window_is_judged_apart_from_its_neighbours_and_its_label(plausible):
+    together, alone = validate_windows(plausible), validate_windows(plausible[3:5], "jog")
     assert alone.plausibility == pytest.approx(together.plausibility[3:5], abs=1e-3)
 
 
 @pytest.mark.parametrize(("rate_hz", "seconds"), [(5, 4), (20, 2.5), (30, 2), (100, 1.3), (2000, 1), (50, 0.6)])
-def test_any_rate_and_length(recorded, rate_hz, seconds):
-    windows = resample_poly(recorded.windows, rate_hz, 50, axis=1, padtype="line")[:, : round(seconds * rate_hz)]
+def test_any_rate_and_length(plausible, rate_hz, seconds):
+    windows = resample_poly(plausible.windows, rate_hz, 50, axis=1, padtype="line")[:, : round(seconds * rate_hz)]
     assert judged(windows, rate_hz=rate_hz).accepted.mean() >= 0.75
 
 
-def test_tiny_windows_say_what_is_not_checked(recorded):
-    result = judged(recorded.windows[:, :4], labels=recorded.labels, layout="NTC")
+def test_tiny_windows_say_what_is_not_checked(plausible):
+    result = judged(plausible.windows[:, :4], labels=plausible.labels, layout="NTC")
     assert (result.verdict, result.label_match) == ("partial", None)
     assert "shorter than" in result.findings.skipped["gravity_steady"]
 
 
-def test_broken_windows_keep_their_rows(recorded):
-    windows = recorded.windows.copy()
+def test_broken_windows_keep_their_rows(plausible):
+    windows = plausible.windows.copy()
     windows[1, 5, 2], windows[4, 0, 0], windows[6] = np.nan, np.inf, 0
-    result = judged(windows, labels=recorded.labels)
+    result = judged(windows, labels=plausible.labels)
     assert result.plausibility[[1, 4, 6]].tolist() == [0, 0, 0]
     assert "NaN" in result.reasons[1]
     assert "nothing ever changes" in result.reasons[6]
@@ -106,17 +106,17 @@ def test_all_zeros_fail_and_a_sensor_at_rest_is_still():
     assert result.label_findings.verdicts.tolist() == ["match"] * 4 + ["mismatch"]
 
 
-def test_other_placements_run_only_the_checks_that_hold_anywhere(recorded):
-    result = validate_windows(recorded, placement="wrist")
+def test_other_placements_run_only_the_checks_that_hold_anywhere(plausible):
+    result = validate_windows(plausible, placement="wrist")
     assert result.verdict == "partial"
     assert "--reference" in result.findings.skipped["axes"]
     assert "gravity_steady" in result.findings.severities
     assert result.label_match is None
 
 
-def test_a_collapsed_generator_fails_without_a_reference(recorded):
+def test_a_collapsed_generator_fails_without_a_reference(plausible):
     jitter = np.random.default_rng(0).normal(0, 0.02, (30, 200, 6))
-    result = validate_windows(Windows(recorded.windows[0] + jitter, ["walk"] * 30, 50))
+    result = validate_windows(Windows(plausible.windows[0] + jitter, ["walk"] * 30, 50))
     assert "mode collapse" in result.problems[0]
     assert result.repeat_of[0] == -1
     assert (result.repeat_of[1:] >= 0).all()
@@ -127,5 +127,6 @@ def test_unseen_people_with_other_phones_are_accepted_and_recognised(real_data):
         validate_windows(real_data / "wisdm" / "accel" / f"data_{subject}_accel_phone.txt.gz")
         for subject in (1605, 1611, 1615)
     ]
+    assert all(result.given.form.has_gyro for result in results)
     assert np.mean([result.accepted.mean() for result in results]) > 0.8
     assert np.mean([result.label_match for result in results]) > 0.8

@@ -8,12 +8,12 @@ from imuforge.formats import read_windows
 
 
 @pytest.fixture
-def mixed(recorded, saved):
+def mixed(simulated_examples, saved):
     """Window 2 is out of scale, and window 4 has the wrong label."""
-    windows, labels = recorded.windows.copy(), recorded.labels.copy()
+    windows, labels = simulated_examples.windows.copy(), simulated_examples.labels.copy()
     windows[2, :, :3] *= 1.6
     labels[4] = "walk"
-    return saved(recorded, "mixed é.npz", windows=windows, labels=labels)
+    return saved(simulated_examples, "mixed é.npz", windows=windows, labels=labels)
 
 
 def test_scores_keep_and_json(cli, mixed, tmp_path):
@@ -32,10 +32,10 @@ def test_scores_keep_and_json(cli, mixed, tmp_path):
     assert 4 in set(kept.truth["index"]) - set(matching)
 
 
-def test_strict(cli, mixed, recorded, saved):
+def test_strict(cli, mixed, simulated_examples, saved):
     assert cli("validate", mixed, "--min-accepted", 1).code == 0
     assert cli("validate", mixed, "--min-accepted", 1, "--strict").code == 1
-    no_gyro = saved(recorded, windows=recorded.windows[..., :3])
+    no_gyro = saved(simulated_examples, windows=simulated_examples.windows[..., :3])
     run = cli("validate", no_gyro, "--strict")
     assert run.code == 1
     assert run.out.startswith("partial")
@@ -43,8 +43,8 @@ def test_strict(cli, mixed, recorded, saved):
     assert cli("validate", no_gyro, "--strict", "--allow-partial").code == 0
 
 
-def test_a_label_is_no_formula_in_the_scores(cli, recorded, saved, tmp_path):
-    cli("validate", saved(recorded, labels=["=1+1"] * 12), "--scores", tmp_path / "s.csv")
+def test_a_label_is_no_formula_in_the_scores(cli, simulated_examples, saved, tmp_path):
+    cli("validate", saved(simulated_examples, labels=["=1+1"] * 12), "--scores", tmp_path / "s.csv")
     assert pd.read_csv(tmp_path / "s.csv")["label"][0] == "'=1+1"
 
 
@@ -70,8 +70,8 @@ def test_bad_options_get_one_line_and_write_nothing(cli, mixed, tmp_path, monkey
     assert list(tmp_path.iterdir()) == [mixed]
 
 
-def test_scores_never_land_on_a_file_of_the_folder_that_is_read(cli, recorded, tmp_path):
-    recorded.recording(0).to_dataframe().to_csv(tmp_path / "walk.csv", index=False)
+def test_scores_never_land_on_a_file_of_the_folder_that_is_read(cli, simulated_examples, tmp_path):
+    simulated_examples.recording(0).to_dataframe().to_csv(tmp_path / "walk.csv", index=False)
     before = (tmp_path / "walk.csv").read_bytes()
     assert cli("validate", tmp_path, "--scores", tmp_path / "walk.csv").code == 2
     assert (tmp_path / "walk.csv").read_bytes() == before

@@ -35,7 +35,6 @@ def gravity_free(windows):
         ("of unknown scale", lambda w: 1670 * w),
     ],
 )
-@pytest.mark.usefixtures("real_data")
 def test_scaled_data_is_recognised_and_never_passes_or_animates(recorded, scale, change, channels):
     result = validate_windows(change(recorded.windows)[..., :channels], recorded.labels, rate_hz=50)
     assert (result.given.form.scale, result.given.form.has_gyro) == (scale, channels == 6)
@@ -49,10 +48,10 @@ def test_scaled_data_is_recognised_and_never_passes_or_animates(recorded, scale,
         result.given.recording(0)
 
 
-def test_an_accelerometer_alone_still_shows_gravity(recorded):
-    windows = recorded.windows[..., :3].copy()
+def test_an_accelerometer_alone_still_shows_gravity(plausible):
+    windows = plausible.windows[..., :3].copy()
     windows[0] *= 1.5
-    result = validate_windows(windows, recorded.labels, rate_hz=50)
+    result = validate_windows(windows, plausible.labels, rate_hz=50)
     assert result.findings.skipped["timing"] == "there is no gyroscope"
     assert "gravity comes out" in result.reasons[0]
     assert result.label_match > 0.8
@@ -69,9 +68,9 @@ def test_an_accelerometer_alone_still_shows_gravity(recorded):
         (lambda w: w * np.repeat([2048 / 9.80665, 1], 3), lambda w: {"acc_unit": "2048/g"}),
     ],
 )
-def test_units_and_scalings_are_undone(recorded, change, options):
-    result = validate_windows(change(recorded.windows), rate_hz=50, **options(recorded.windows))
-    assert result.given.data.values == pytest.approx(recorded.windows, abs=1e-3)
+def test_units_and_scalings_are_undone(plausible, change, options):
+    result = validate_windows(change(plausible.windows), rate_hz=50, **options(plausible.windows))
+    assert result.given.data.values == pytest.approx(plausible.windows, abs=1e-3)
     assert result.verdict == "pass"
 
 

@@ -25,31 +25,31 @@ def test_spellings(label, expected):
     assert meaning(label, ACTIVITIES) == expected
 
 
-def test_a_wrong_label_is_caught_and_leaves_plausibility_alone(recorded):
-    right, wrong = validate_windows(recorded), validate_windows(recorded, np.roll(recorded.labels, 3))
+def test_a_wrong_label_is_caught_and_leaves_plausibility_alone(plausible):
+    right, wrong = validate_windows(plausible), validate_windows(plausible, np.roll(plausible.labels, 3))
     assert right.predicted_label.tolist() == wrong.predicted_label.tolist()
-    assert np.mean(right.predicted_label == recorded.labels) > 0.9
+    assert np.mean(right.predicted_label == plausible.labels) > 0.9
     assert wrong.mislabelled.mean() > 0.9
     assert wrong.verdict == "fail"
     assert "it looks like walk" in wrong.reasons[0]
     assert np.array_equal(right.plausibility, wrong.plausibility)
 
 
-def test_predictions_use_the_users_words(recorded):
+def test_predictions_use_the_users_words(plausible):
     labels = np.repeat(["Walking", "Jogging", "Stairs", "Stairs"], 3)
-    assert validate_windows(recorded, labels).predicted_label.tolist() == labels.tolist()
+    assert validate_windows(plausible, labels).predicted_label.tolist() == labels.tolist()
 
 
-def test_numbers_need_names(recorded):
+def test_numbers_need_names(plausible):
     numbers = np.repeat(np.arange(4), 3)
-    unnamed = validate_windows(recorded, numbers)
+    unnamed = validate_windows(plausible, numbers)
     assert unnamed.label_match is None
     assert any("--classes" in note.text for note in unnamed.notes)
-    assert validate_windows(recorded, numbers, classes=ACTIVITIES[:4]).label_match > 0.9
+    assert validate_windows(plausible, numbers, classes=ACTIVITIES[:4]).label_match > 0.9
 
 
-def test_cadence_is_held_against_the_claimed_activity(recorded):
-    result = validate_windows(replace(recorded[:3], rate_hz=78))
+def test_cadence_is_held_against_the_claimed_activity(plausible):
+    result = validate_windows(replace(plausible[:3], rate_hz=78))
     assert sum("its cadence is" in reason for reason in result.reasons) >= 2
 
 

@@ -49,15 +49,14 @@ def test_collapse_onto_training_windows_is_found(simulated):
     assert result.to_dict() == again.to_dict()
 
 
-@pytest.mark.usefixtures("real_data")
 def test_shifted_and_rescaled_copies(recorded):
     windows = recorded.windows.mT
     assert originals(1.3 * windows[:6, :, 20:148], windows[:3, :, :128]).tolist() == [0, 1, 2, -1, -1, -1]
 
 
-def test_a_reference_must_be_large_enough(recorded):
+def test_a_reference_must_be_large_enough(plausible):
     with pytest.raises(InputError, match="at least 20 windows"):
-        validate_windows(recorded, reference=recorded)
+        validate_windows(plausible, reference=plausible)
 
 
 def test_wilson_interval():

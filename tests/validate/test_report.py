@@ -3,10 +3,10 @@ import numpy as np
 HOSTILE = "</script><img src=x onerror=alert(1)>&amp;\"'"
 
 
-def test_the_report_plays_and_its_tabs_switch(cli, recorded, saved, page, tmp_path):
-    windows = recorded.windows.copy()
+def test_the_report_plays_and_its_tabs_switch(cli, simulated_examples, saved, page, tmp_path):
+    windows = simulated_examples.windows.copy()
     windows[0, :, :3] *= 1.6
-    assert cli("validate", saved(recorded, windows=windows), "-o", tmp_path / "r.html").code == 0
+    assert cli("validate", saved(simulated_examples, windows=windows), "-o", tmp_path / "r.html").code == 0
     page.goto((tmp_path / "r.html").as_uri())
     assert page.locator("h2").first.inner_text() == "Passes"
     assert page.locator(".matrix tbody tr").count() == 4
@@ -37,9 +37,11 @@ def test_labels_and_names_stay_text_with_a_reference(cli, simulated, saved, page
     assert "Train on synthetic, test on real" in page.locator(".figures").inner_text()
 
 
-def test_scaled_data_is_plotted_but_not_animated(cli, recorded, saved, page, tmp_path):
-    scaled = (recorded.windows - recorded.windows.mean(axis=(0, 1))) / recorded.windows.std(axis=(0, 1))
-    cli("validate", saved(recorded, windows=scaled), "-o", tmp_path / "r.html")
+def test_scaled_data_is_plotted_but_not_animated(cli, simulated_examples, saved, page, tmp_path):
+    scaled = (
+        simulated_examples.windows - simulated_examples.windows.mean(axis=(0, 1))
+    ) / simulated_examples.windows.std(axis=(0, 1))
+    cli("validate", saved(simulated_examples, windows=scaled), "-o", tmp_path / "r.html")
     page.goto((tmp_path / "r.html").as_uri())
     assert "z-scored" in page.locator(".verdict").inner_text()
     assert page.locator("[data-imuforge-player]").count() == 0

@@ -23,8 +23,8 @@ def content_of(page_path):
     return json.loads(re.search(r'<script id="survey"[^>]*>(.*?)</script>', page_path.read_text("utf-8"))[1])
 
 
-def test_two_people_click_through_and_are_scored(cli, make, recorded, saved, page, tmp_path):
-    path, key = make(saved(recorded[:6], labels=np.repeat([HOSTILE, "jog"], 3)))
+def test_two_people_click_through_and_are_scored(cli, make, simulated_examples, saved, page, tmp_path):
+    path, key = make(saved(simulated_examples[:6], labels=np.repeat([HOSTILE, "jog"], 3)))
     truth = [question["label"] for question in key["questions"].values()]
     page.on("dialog", lambda dialog: dialog.accept())
     page.goto(path.as_uri())
@@ -85,8 +85,8 @@ def test_figures_against_a_worked_example():
     assert (score["agreement"], score["fleiss_kappa"]) == pytest.approx((2 / 3, 1 / 3))
 
 
-def test_answers_are_checked_and_a_second_save_replaces_the_first(cli, make, recorded, saved, tmp_path):
-    _, key = make(saved(recorded))
+def test_answers_are_checked_and_a_second_save_replaces_the_first(cli, make, simulated_examples, saved, tmp_path):
+    _, key = make(saved(simulated_examples))
     base = {"kind": "imuforge survey answers", "version": 1, "survey": key["survey"], "attempt": "1"}
 
     def scored(**changes):
@@ -106,8 +106,11 @@ def test_answers_are_checked_and_a_second_save_replaces_the_first(cli, make, rec
     assert json.loads(scored().out)["raters"] == 1
 
 
-def test_what_cannot_be_surveyed_is_refused(cli, recorded, saved, tmp_path):
-    for changes, words in [({"windows": recorded.windows[..., :3]}, "no gyroscope"), ({"labels": ["a"] * 12}, "two")]:
-        run = cli("survey", "make", saved(recorded, **changes), "-o", tmp_path / "s.html")
+def test_what_cannot_be_surveyed_is_refused(cli, simulated_examples, saved, tmp_path):
+    for changes, words in [
+        ({"windows": simulated_examples.windows[..., :3]}, "no gyroscope"),
+        ({"labels": ["a"] * 12}, "two"),
+    ]:
+        run = cli("survey", "make", saved(simulated_examples, **changes), "-o", tmp_path / "s.html")
         assert (run.code, words in run.err) == (2, True)
     assert not list(tmp_path.glob("s.*"))

@@ -19,9 +19,9 @@ def test_a_window_cut_from_mid_stride_has_the_true_tilt_and_bounce(activity, rat
     assert np.abs(track.pos_m - (0, 0, 0.8)).max() < 0.3
 
 
-def test_a_window_of_a_generators_file_goes_to_the_viewer(recorded, tmp_path):
-    np.save(tmp_path / "fake.npy", recorded.windows.mT)
+def test_a_window_of_a_generators_file_goes_to_the_viewer(simulated_examples, tmp_path):
+    np.save(tmp_path / "fake.npy", simulated_examples.windows.mT)
     scene = load_scene(tmp_path / "fake.npy", windows=[4], read_options={"rate_hz": 50})
-    assert scene.signals["acc_x_mps2"] == pytest.approx(recorded.windows[4, :, 0])
+    assert scene.signals["acc_x_mps2"] == pytest.approx(simulated_examples.windows[4, :, 0])
     with pytest.raises(InputError, match="no window 12"):
         load_scene(tmp_path / "fake.npy", windows=[12], read_options={"rate_hz": 50})

@@ -103,7 +103,7 @@ class BodyFiles:
 
 
 def _tagged(path: Path, name: str) -> Path:
-    from imuforge.formats.tables import suffix_of
+    from imuforge.formats.registry import suffix_of
 
     stem = len(path.name) - len(suffix_of(path))
     tag = "".join(letter if letter.isalnum() or letter == "-" else "_" for letter in name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
@@ -60,13 +61,17 @@ PHONE = Shape("box", (0.075, 0.155, 0.01))
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A rigid thing that moves: a sensor's estimate, its truth, or one link of an articulated body."""
+    """A rigid thing that moves: a sensor's estimate, its truth, or one link of an articulated body.
+
+    `parent` names the body that a link hangs from. Its poses are in the world all the same.
+    """
 
     name: str
     shapes: tuple[Shape, ...] = (PHONE,)
     color_rgb: Vector = (0.15, 0.45, 0.9)
     role: Role = "estimate"
     trail: bool = True
+    parent: str | None = None
 
     def __post_init__(self) -> None:
         check_choice(self.role, get_args(Role), "role")
@@ -88,6 +93,14 @@ class Stage:
         names = [body.name for body in self.bodies]
         if not names or len(set(names)) < len(names):
             raise InputError("a scene needs at least one body, and each needs a name of its own")
+        parents = {body.name: [body.parent] for body in self.bodies if body.parent is not None}
+        for name, (parent,) in parents.items():
+            if parent not in names:
+                raise InputError(f"the parent of {name!r} is {parent!r}, which is no body of the scene")
+        try:
+            TopologicalSorter(parents).prepare()
+        except CycleError as error:
+            raise InputError(f"{error.args[1][0]!r} is its own ancestor; give one body no parent") from error
 
 
 @dataclass(frozen=True, eq=False)

@@ -205,6 +205,7 @@ def _named_apart(parts: Sequence[Scene]) -> list[Scene]:
             bodies = tuple(_in_group(body, prefix, tint) for body in bodies)
         bodies = tuple(replace(body, name=_unused(body.name, names)) for body in bodies)
         new_names = {old.name: new.name for old, new in zip(part.bodies, bodies, strict=True)}
+        bodies = tuple(replace(body, parent=body.parent and new_names[body.parent]) for body in bodies)
         renamed.append(replace(part, bodies=bodies, states={new_names[k]: v for k, v in part.states.items()}))
     return renamed
 

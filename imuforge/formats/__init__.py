@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from imuforge.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from imuforge.formats.contents import check_not_input as check_not_input
+    from imuforge.formats.contents import find_recordings as find_recordings
+    from imuforge.formats.contents import kind_of as kind_of
+    from imuforge.formats.contents import read_windows as read_windows
     from imuforge.formats.datasets import Bout as Bout
     from imuforge.formats.datasets import read_bouts as read_bouts
-    from imuforge.formats.kinds import check_not_input as check_not_input
-    from imuforge.formats.kinds import find_recordings as find_recordings
-    from imuforge.formats.kinds import kind_of as kind_of
-    from imuforge.formats.kinds import read_windows as read_windows
     from imuforge.formats.recordings import read as read
     from imuforge.formats.trajectories import read_trajectory as read_trajectory
     from imuforge.formats.writing import check_format as check_format
@@ -20,7 +20,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "datasets": ["Bout", "read_bouts"],
-        "kinds": ["check_not_input", "find_recordings", "kind_of", "read_windows"],
+        "contents": ["check_not_input", "find_recordings", "kind_of", "read_windows"],
         "recordings": ["read"],
         "trajectories": ["read_trajectory"],
         "writing": ["check_format", "write"],

@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
+from imuforge.body.activities import usual_name
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
+from imuforge.formats.column_names import listed
 from imuforge.formats.columns.clocks import time_column
 from imuforge.formats.columns.devices import subject_in
 from imuforge.formats.columns.selection import EVERY_VALUE, SeveralError, column_for, selected_rows, values_in
-from imuforge.formats.names import listed
 from imuforge.formats.options import NO_TIME, Options
-from imuforge.formats.parsing.sources import Source, sources_in
+from imuforge.formats.parsing.containers import ByteSource, sources_in
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.recordings import selected_recording, selected_sessions, session_tables, with_companions
-from imuforge.formats.sessions import Session, sessions_among
+from imuforge.formats.sessions import SessionFiles, sessions_among
 
 
 @dataclass(frozen=True)
@@ -36,19 +37,19 @@ class DataSet:
     """How long its subjects take to get going after a bout's first sample."""
 
 
-def _names(pairs: str) -> dict[str, str]:
-    return dict(pair.split("=") for pair in pairs.split())
+def _names(codes: str) -> dict[str, str]:
+    """Our name for each of a data set's labels, from the label itself or from the word after its "="."""
+    words = {code.partition("=")[0]: code.rpartition("=")[2] for code in codes.split()}
+    return {label: usual_name(word) or word for label, word in words.items()}
 
 
-_UCI_ACTIVITIES = _names(
-    "WALKING=walk WALKING_UPSTAIRS=stairs_up WALKING_DOWNSTAIRS=stairs_down SITTING=sit STANDING=stand LAYING=lie"
-    " 1=walk 2=stairs_up 3=stairs_down 4=sit 5=stand 6=lie"
-)
+_UCI_NAMED = _names("WALKING WALKING_UPSTAIRS WALKING_DOWNSTAIRS SITTING STANDING LAYING")
+_UCI_ACTIVITIES = _UCI_NAMED | {str(number): name for number, name in enumerate(_UCI_NAMED.values(), 1)}
 _WISDM_ACTIVITIES = _names(
-    "A=walk B=jog C=stairs D=sit E=stand F=type G=brush_teeth H=eat_soup I=eat_chips J=eat_pasta K=drink"
+    "A=walking B=jogging C=stairs D=sitting E=standing F=type G=brush_teeth H=eat_soup I=eat_chips J=eat_pasta K=drink"
     " L=eat_sandwich M=kick O=catch P=dribble Q=write R=clap S=fold_clothes"
 )
-_MOTIONSENSE_ACTIVITIES = _names("wlk=walk jog=jog ups=stairs_up dws=stairs_down sit=sit std=stand")
+_MOTIONSENSE_ACTIVITIES = _names("wlk jog ups dws sit std")
 _DATA_SETS = (
     DataSet("WISDM", r"/data_\d+_(?:accel|gyro)_(?:phone|watch)\.", _WISDM_ACTIVITIES, 20.0, 15.0),
     DataSet("MotionSense", r"/(?:wlk|jog|ups|dws|sit|std)_\d+/sub_\d+\.csv", _MOTIONSENSE_ACTIVITIES, 50.0),
@@ -103,7 +104,7 @@ def each_bout(path: PathLike, options: Options, progress: Progress = no_progress
     with about(path):
         sources = sources_in(top)
         is_file = len(sources) == 1 and sources[0].path == top
-        sessions = [Session(sources)] if is_file else selected_sessions(sessions_among(sources, options), options)
+        sessions = [SessionFiles(sources)] if is_file else selected_sessions(sessions_among(sources, options), options)
     if any(_data_set_of(session.path) is not _OWN_FILES for session in sessions):  # its lists of features are no bouts
         sessions = [session for session in sessions if session.kinds or _data_set_of(session.path) is not _OWN_FILES]
     watches = [s for s in sessions if _data_set_of(s.path).name == "WISDM" and "_watch." in s.path.name]
@@ -176,13 +177,13 @@ def _bouts_in(tables: list[Table], options: Options, name: str, folders: Sequenc
         yield Bout(bout, subject, data_set.activities.get(label, label), name, data_set)
 
 
-def _subject(table: Table, source: Source) -> str:
+def _subject(table: Table, source: ByteSource) -> str:
     """Where nothing names one, each file stands for a subject of its own."""
     column = column_for(table, "subject")
     return (values_in(table, column)[0] if column is not None else subject_in(source)) or source.stem
 
 
-def _label_in_path(source: Source, data_set: DataSet, folders: Sequence[str]) -> str:
+def _label_in_path(source: ByteSource, data_set: DataSet, folders: Sequence[str]) -> str:
     if data_set.name == "MotionSense":
         return source.path.parent.name.partition("_")[0]
     return folders[-1] if folders else source.stem

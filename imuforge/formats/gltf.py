@@ -12,7 +12,8 @@ from imuforge.core.files import PathLike, atomic_path
 from imuforge.core.frames import continuous
 from imuforge.core.meshes import mesh_of
 from imuforge.core.scene import Body, Scene
-from imuforge.core.scene_assembly import clear_of, gap_rows
+from imuforge.core.scene_assembly import clear_of, gap_rows, scene_of
+from imuforge.core.trajectory import Trajectory
 
 _Z_UP_TO_Y_UP_XYZW = [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]
 _FAR_M = 1000.0
@@ -21,6 +22,10 @@ _MAX_TRAIL_POINTS = 50_000
 _FLOAT, _UNSIGNED_INT = 5126, 5125
 _VERTEX_BUFFER, _INDEX_BUFFER = 34962, 34963
 _LINES, _LINE_STRIP = 1, 3
+
+
+def write_trajectory_glb(trajectory: Trajectory, path: PathLike) -> None:
+    write_glb(scene_of(trajectory), path)
 
 
 def write_glb(scene: Scene, path: PathLike) -> None:

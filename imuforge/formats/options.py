@@ -12,6 +12,7 @@ from imuforge.formats.units import option_scale
 Columns = str | Sequence[str] | Mapping[str, str]
 Select = str | Sequence[str] | Mapping[str, object]
 NO_TIME = "none"
+TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,80 @@
 """Parquet, read on the calling thread alone: Arrow's threads must hold no Python object (see `arrow.reader_of`)."""
 
-from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
+
+from imuforge.core.errors import InputError
+from imuforge.formats import arrow, limits
+from imuforge.formats.options import Options
+from imuforge.formats.parsing.containers import ByteSource
+from imuforge.formats.parsing.table import Table
+from imuforge.formats.tables import Columns, arrow_table
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_HEAD_ROWS = 2000
+_TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
-def opened(stream: IO[bytes]) -> pyarrow.parquet.ParquetFile:
-    return pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+
+def read_parquet(source: ByteSource, options: Options, head_only: bool) -> list[Table]:
+    with source.open() as stream:
+        return [_table(source, stream, head_only)]
 
 
-def batches(file: pyarrow.parquet.ParquetFile, rows: int, columns: list[str]) -> Iterator[pa.RecordBatch]:
-    yield from file.iter_batches(rows, columns=columns, use_threads=False)
+def write_parquet(columns: Columns, path: Path) -> None:
+    with path.open("wb") as file:
+        pyarrow.parquet.write_table(arrow_table(columns, slice(None), defuse=False), file)
 
 
 def read_frame(path: Path) -> "pd.DataFrame":
     """In place of `pandas.read_parquet`, which reads ahead on those threads even when told to use none."""
     with path.open("rb") as stream:
-        frame: pd.DataFrame = opened(stream).read(use_threads=False).to_pandas(use_threads=False)
+        frame: pd.DataFrame = _opened(stream).read(use_threads=False).to_pandas(use_threads=False)
     return frame
+
+
+def _opened(stream: IO[bytes]) -> pyarrow.parquet.ParquetFile:
+    return pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+
+
+def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
+    try:
+        file = _opened(stream)
+        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+        names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        parts: list[list[Any]] = [[] for _ in names]
+        unpacked_bytes = 0
+        rows = _HEAD_ROWS if head_only else 2**15
+        for batch in file.iter_batches(rows, columns=list(dict.fromkeys(names)), use_threads=False):
+            unpacked_bytes += batch.nbytes
+            limits.check_size(unpacked_bytes, 8 * source.stored_bytes)
+            for column, values in zip(parts, batch.columns, strict=True):
+                column.append(_plain(values))
+            if head_only:
+                break
+        if not parts or not parts[0]:
+            raise InputError("the file has no rows; export it again")
+        columns = [np.concatenate(p) if isinstance(p[0], np.ndarray) else pa.chunked_array(p) for p in parts]
+        timed = {field.name for field in file.schema_arrow if _is_time(field.type)}
+        return Table(source, [f"{name} time [s]" if name in timed else name for name in names], columns)
+    except (pa.ArrowException, UnicodeDecodeError) as error:
+        raise InputError(f"not a usable Parquet file ({error}); export it again") from error
+
+
+def _is_time(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_timestamp(kind) or pa.types.is_duration(kind) or pa.types.is_time64(kind))
+
+
+def _plain(values: pa.Array) -> Any:
+    """Floats, with times in seconds, or else text."""
+    kind = values.type
+    if _is_time(kind):
+        return _plain(values.cast(pa.int64())) / _TICKS_PER_SECOND[kind.unit]
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return arrow.to_floats(pa.chunked_array([values.cast(pa.float64(), safe=False)]))
+    return values.cast(pa.string())

@@ -7,21 +7,21 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import interpolate
+from imuforge.formats.column_names import listed
 from imuforge.formats.columns.channels import kind_named
 from imuforge.formats.columns.sensors import signals_in
-from imuforge.formats.extraction import extract
-from imuforge.formats.names import listed
 from imuforge.formats.options import Options
-from imuforge.formats.parsing.sources import Source, sources_in
+from imuforge.formats.parsing.containers import ByteSource, sources_in
 from imuforge.formats.repair.bridging import spans
 from imuforge.formats.repair.inference import pressure_verdict
 from imuforge.formats.sessions import named_tables, session_key
+from imuforge.formats.stream_extraction import extract
 from imuforge.formats.units import scale_of
 
 _SLOWEST_HZ = 0.2
 
 
-def with_pressure(recording: Recording, path: Path, beside: Source, options: Options) -> Recording:
+def with_pressure(recording: Recording, path: Path, beside: ByteSource, options: Options) -> Recording:
     """`path` is the file, or a folder with one named like `beside`: `walk.pressure.csv` for `walk.imu.csv`."""
     with about(path):
         sources = sources_in(path)
@@ -38,7 +38,7 @@ def with_pressure(recording: Recording, path: Path, beside: Source, options: Opt
         return _attached(recording, sources[0], Options(encoding=options.encoding, slowest_hz=_SLOWEST_HZ))
 
 
-def _attached(recording: Recording, source: Source, options: Options) -> Recording:
+def _attached(recording: Recording, source: ByteSource, options: Options) -> Recording:
     tables = named_tables(source, options)
     signal = next((signal for signal in signals_in(tables) if signal.channel.kind == "pressure"), None)
     if signal is None:

@@ -11,20 +11,20 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.formats import uci_har
-from imuforge.formats.assembly import assemble
+from imuforge.formats.column_names import listed
 from imuforge.formats.columns.devices import subject_in
 from imuforge.formats.columns.selection import check_single, column_for, selected_rows
-from imuforge.formats.names import listed
 from imuforge.formats.options import Columns, Options, Select
-from imuforge.formats.parsing.sources import Source, sources_in
+from imuforge.formats.parsing.containers import ByteSource, sources_in
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.pressure import with_pressure
-from imuforge.formats.sessions import Session, companions_of, kinds_in, named_tables, sessions_among
-from imuforge.formats.tables import suffix_of
+from imuforge.formats.recording_assembly import assemble
+from imuforge.formats.registry import FORMATS
+from imuforge.formats.sessions import SessionFiles, companions_of, kinds_in, named_tables, sessions_among
 from imuforge.formats.trajectories import is_trajectory
 
 _FILE_KEYS = ("file", "sheet")
-_NOT_RECORDINGS = {".npz": "windows or a scene", ".bvh": "motion capture", ".xml": "a model", ".glb": "an animation"}
+_OTHER_KINDS = {"windows": "windows", "scene": "a scene", "mocap": "motion capture", "mjcf": "a model"}
 
 
 def read(
@@ -60,7 +60,7 @@ def read(
     return recording if pressure is None else with_pressure(recording, Path(pressure), tables[0].source, options)
 
 
-def session_tables(sources: Sequence[Source], options: Options) -> list[Table]:
+def session_tables(sources: Sequence[ByteSource], options: Options) -> list[Table]:
     tables = []
     for source in sources:
         with about(source.path.name if len(sources) > 1 else ""):
@@ -84,7 +84,7 @@ def selected_recording(tables: Sequence[Table], options: Options, name: str) -> 
     return replace(recording, notes=(Note("read", f"kept {', '.join(kept)}"), *recording.notes)) if kept else recording
 
 
-def selected_sessions(sessions: list[Session], options: Options) -> list[Session]:
+def selected_sessions(sessions: list[SessionFiles], options: Options) -> list[SessionFiles]:
     """Those that `select` names by file, or by the subject in the file's name."""
     if not sessions:
         raise InputError(
@@ -101,7 +101,9 @@ def selected_sessions(sessions: list[Session], options: Options) -> list[Session
 
 
 def _tables_at(path: Path, options: Options) -> list[Table]:
-    if (what := _NOT_RECORDINGS.get(suffix_of(path).removesuffix(".gz"))) and path.is_file():
+    holds = [row.holds for row in FORMATS if row.has_suffix(path)]
+    what = " or ".join(words for kind, words in _OTHER_KINDS.items() if kind in holds)
+    if what and "table" not in holds and path.is_file():
         raise InputError(f"this holds {what}, not a recording; give a table of samples")
     sources = sources_in(path)
     if len(sources) != 1:
@@ -114,7 +116,7 @@ def _tables_at(path: Path, options: Options) -> list[Table]:
 
 def with_companions(tables: list[Table], options: Options) -> list[Table]:
     """One file's tables, and where they lack a sensor, those of the files beside it."""
-    alone = Session([tables[0].source], kinds_in(tables))
+    alone = SessionFiles([tables[0].source], kinds_in(tables))
     if alone.has_motion and not alone.is_complete:
         for companion in companions_of(tables[0].source, options):
             with about(companion.path.name):
@@ -122,7 +124,7 @@ def with_companions(tables: list[Table], options: Options) -> list[Table]:
     return tables
 
 
-def _chosen_sources(sources: Sequence[Source], options: Options) -> list[Source]:
+def _chosen_sources(sources: Sequence[ByteSource], options: Options) -> list[ByteSource]:
     every = sessions_among(sources, options)
     sessions = [s for s in every if s.is_complete] or [s for s in every if s.has_motion] or every
     sessions = selected_sessions(sessions, options)
@@ -140,7 +142,7 @@ def _chosen_sources(sources: Sequence[Source], options: Options) -> list[Source]
     return sessions[0].sources
 
 
-def _is_in_file_name(key: str, values: Sequence[str], source: Source, top: int = 0) -> bool:
+def _is_in_file_name(key: str, values: Sequence[str], source: ByteSource, top: int = 0) -> bool:
     """Data sets put the subject in the file's name, so that key picks files too. `top` characters are all files'."""
     if key in _FILE_KEYS:
         return any(value.lower() in source.path.as_posix()[top:].lower() for value in values)

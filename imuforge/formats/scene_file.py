@@ -1,6 +1,7 @@
 """A whole scene in one `.npz`: a JSON description of the stage, and the arrays."""
 
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -15,7 +16,14 @@ from imuforge.core.scene import Body, Scene, Shape
 
 FORMAT_VERSION = 1
 STAGE_ARRAY = "stage"
-"""The array by which a scene file is told from other `.npz` files."""
+
+
+def holds_scene(path: PathLike) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return f"{STAGE_ARRAY}.npy" in archive.namelist()
+    except (zipfile.BadZipFile, OSError) as error:
+        raise InputError(f"not a usable .npz ({error}); save it again with numpy.savez") from error
 
 
 def write_scene(scene: Scene, path: PathLike) -> None:
@@ -61,4 +69,4 @@ def _scene_from(arrays: Mapping[str, NDArray[Any]]) -> Scene:
 
 def _body_from(body: Mapping[str, Any]) -> Body:
     shapes = tuple(Shape(**shape) for shape in body["shapes"])
-    return Body(str(body["name"]), shapes, body["color_rgb"], body["role"], bool(body["trail"]))
+    return Body(str(body["name"]), shapes, body["color_rgb"], body["role"], bool(body["trail"]), body.get("parent"))

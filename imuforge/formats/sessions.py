@@ -9,16 +9,17 @@ from pathlib import Path, PurePath
 
 from imuforge.core.errors import InputError
 from imuforge.formats import uci_har
+from imuforge.formats.column_names import squash
 from imuforge.formats.columns.channels import channels_in, without_sensor_words
 from imuforge.formats.columns.devices import hint_of, with_known_names
 from imuforge.formats.columns.renaming import renamed
 from imuforge.formats.columns.selection import by_sensor
 from imuforge.formats.limits import LimitError
-from imuforge.formats.names import squash
 from imuforge.formats.options import Options
-from imuforge.formats.parsing.loading import load_table
-from imuforge.formats.parsing.sources import Source, file_source, is_table_name
+from imuforge.formats.parsing.containers import ByteSource, file_source
+from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
+from imuforge.formats.registry import is_table_name
 from imuforge.formats.trajectories import is_trajectory
 
 _SIDE_FILE = re.compile(
@@ -29,10 +30,10 @@ _ACCELERATION = {"acc", "linear"}
 
 
 @dataclass(eq=False)
-class Session:
+class SessionFiles:
     """The files of one recording, the accelerometer's first. `kinds` are the sensors that their headers name."""
 
-    sources: list[Source]
+    sources: list[ByteSource]
     kinds: set[str] = field(default_factory=set)
 
     @property
@@ -52,12 +53,15 @@ class Session:
         return bool(self.kinds & _ACCELERATION) and "gyr" in self.kinds
 
 
-def named_tables(source: Source, options: Options, *, head_only: bool = False) -> list[Table]:
+def named_tables(source: ByteSource, options: Options, *, head_only: bool = False) -> list[Table]:
     """The source's table with the best names to be had; several where its rows are of several sensors."""
     if uci_har.is_lead(source):
         return [uci_har.stitched_table(source, head_only=head_only)]
-    table = load_table(source, options.encoding, head_only=head_only, progress=options.progress)
-    return list(by_sensor(renamed(table, options.columns) if options.columns else with_known_names(table)))
+    tables = load_tables(source, options, head_only=head_only)
+    if len(tables) > 1 and kinds_in(tables) & _ACCELERATION:  # a log's poses are no part of its recording
+        tables = [table for table in tables if not is_trajectory(table)]
+    named = (renamed(table, options.columns) if options.columns else with_known_names(table) for table in tables)
+    return [part for table in named for part in by_sensor(table)]
 
 
 def kinds_in(tables: Sequence[Table]) -> set[str]:
@@ -71,9 +75,9 @@ def session_key(path: PurePath, stem: str) -> tuple[PurePath, str]:
     return folder, _without_sensor(name)
 
 
-def sessions_among(sources: Sequence[Source], options: Options) -> list[Session]:
+def sessions_among(sources: Sequence[ByteSource], options: Options) -> list[SessionFiles]:
     """Trajectories and side files are left out. A file that cannot be read is a session with no sensors."""
-    groups: dict[tuple[PurePath, str], list[Session]] = {}
+    groups: dict[tuple[PurePath, str], list[SessionFiles]] = {}
     for source in uci_har.without_parts(sources):
         if (single := _single(source, options)) is not None:
             groups.setdefault(single.key, []).append(single)
@@ -86,7 +90,7 @@ def sessions_among(sources: Sequence[Source], options: Options) -> list[Session]
     return _paired([s for s in sessions if s.has_motion or not (s.kinds or s.key[0] in app_folders)])
 
 
-def companions_of(source: Source, options: Options) -> list[Source]:
+def companions_of(source: ByteSource, options: Options) -> list[ByteSource]:
     """The other files of the session that this file is one sensor of: beside it, or in a folder for their sensor."""
     path = Path(source.path).absolute()
     key = session_key(path, source.stem)
@@ -107,34 +111,34 @@ def _without_sensor(word: str) -> str:
     return re.sub(r"imu|inertial|total|calibrated", "", without_sensor_words(word))
 
 
-def _single(source: Source, options: Options) -> Session | None:
+def _single(source: ByteSource, options: Options) -> SessionFiles | None:
     try:
         tables = named_tables(source, options, head_only=True)
     except InputError as error:
         is_side = _is_side_file(source) and not isinstance(error, LimitError)
-        return None if is_side else Session([source])
+        return None if is_side else SessionFiles([source])
     kinds = kinds_in(tables)
     if any(map(is_trajectory, tables)) or (not kinds and _is_side_file(source)):
         return None
-    return Session([source], kinds)
+    return SessionFiles([source], kinds)
 
 
-def _is_side_file(source: Source) -> bool:
+def _is_side_file(source: ByteSource) -> bool:
     return bool(_SIDE_FILE.search(squash(source.stem))) or source.path.parent.name == "meta"
 
 
-def _merged(singles: Sequence[Session]) -> Session:
+def _merged(singles: Sequence[SessionFiles]) -> SessionFiles:
     """An unreadable file stays where a sensor is missing, so that the reason is told."""
     kinds = set().union(*(single.kinds for single in singles))
-    is_complete = Session([], kinds).is_complete
+    is_complete = SessionFiles([], kinds).is_complete
     ordered = sorted(singles, key=lambda single: ("acc" not in single.kinds, "linear" not in single.kinds))
-    return Session([s for single in ordered if single.kinds or not is_complete for s in single.sources], kinds)
+    return SessionFiles([s for single in ordered if single.kinds or not is_complete for s in single.sources], kinds)
 
 
-def _paired(sessions: list[Session]) -> list[Session]:
+def _paired(sessions: list[SessionFiles]) -> list[SessionFiles]:
     """A folder's only accelerometer and only gyroscope belong together, whatever their files are called."""
     counts = Counter(session.key[0] for session in sessions if session.has_motion)
-    halves: dict[PurePath, list[Session]] = {}
+    halves: dict[PurePath, list[SessionFiles]] = {}
     for session in sessions:
         if session.has_motion and not session.is_complete and counts[session.key[0]] == 2:
             halves.setdefault(session.key[0], []).append(session)

@@ -1,4 +1,4 @@
-"""Writing named columns as CSV, TSV, Parquet or xlsx: atomically, exactly, and with no text that runs as a formula."""
+"""Writing named columns as any kind of table: atomically, exactly, and with no text that runs as a formula."""
 
 import gzip
 import re
@@ -17,8 +17,9 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike, atomic_path
 from imuforge.formats import arrow
 from imuforge.formats.formulas import defused
+from imuforge.formats.registry import suffix_of, writers_of
 
-TABLE_SUFFIXES = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".parquet", ".xlsx")
+TABLE_SUFFIXES = tuple(writers_of("table"))
 _BATCH_ROWS = 32_768
 _THREADS = 4
 _SHEET_ROWS = 1_048_575
@@ -28,28 +29,21 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_
 Columns = Mapping[str, NDArray[Any]]
 
 
-def suffix_of(path: PathLike) -> str:
-    """The extension in lower case, with the one before it where the file is compressed: `.csv`, `.csv.gz`."""
-    suffixes = [suffix.lower() for suffix in Path(path).suffixes]
-    return "".join(suffixes[-2:] if suffixes[-1:] in ([".gz"], [".bz2"], [".xz"]) else suffixes[-1:])
-
-
 def write_table(columns: Mapping[str, ArrayLike], path: PathLike) -> None:
     """Write columns of equal length, of numbers or of text. The extension picks the format."""
-    suffix = suffix_of(path)
+    suffix, writers = suffix_of(path), writers_of("table")
     arrays = {name: np.asarray(values) for name, values in columns.items()}
     with about(path):
-        if suffix not in TABLE_SUFFIXES:
-            raise InputError(f"cannot write a table under this extension; use one of {', '.join(TABLE_SUFFIXES)}")
+        if suffix not in writers:
+            raise InputError(f"cannot write a table under this extension; use one of {', '.join(writers)}")
         if len({values.shape for values in arrays.values()}) != 1 or any(v.ndim != 1 for v in arrays.values()):
             raise InputError("a table needs one or more columns, all of one length")
         with atomic_path(path) as scratch:
-            if suffix == ".parquet":
-                _write_parquet(arrays, scratch)
-            elif suffix == ".xlsx":
-                _write_xlsx(arrays, scratch)
-            else:
-                write_delimited(arrays, scratch, "\t" if suffix.startswith(".tsv") else ",")
+            writers[suffix].write(arrays, scratch)
+
+
+def write_text(columns: Columns, path: Path) -> None:
+    write_delimited(columns, path, "\t" if suffix_of(path).startswith(".tsv") else ",")
 
 
 def write_delimited(columns: Columns, path: Path, delimiter: str, header_prefix: str = "") -> None:
@@ -60,7 +54,7 @@ def write_delimited(columns: Columns, path: Path, delimiter: str, header_prefix:
 
     def formatted(start: int) -> pa.Buffer:
         sink = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(_batch(columns, slice(start, start + _BATCH_ROWS), defuse=True), sink, options)
+        pyarrow.csv.write_csv(arrow_table(columns, slice(start, start + _BATCH_ROWS), defuse=True), sink, options)
         return sink.getvalue()
 
     starts = range(0, _row_count(columns), _BATCH_ROWS)
@@ -82,14 +76,7 @@ def _opened(path: Path) -> Iterator[IO[bytes]]:
             yield cast(IO[bytes], packed)
 
 
-def _write_parquet(columns: Columns, path: Path) -> None:
-    import pyarrow.parquet
-
-    with path.open("wb") as file:
-        pyarrow.parquet.write_table(_batch(columns, slice(None), defuse=False), file)
-
-
-def _write_xlsx(columns: Columns, path: Path) -> None:
+def write_xlsx(columns: Columns, path: Path) -> None:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
 
@@ -115,7 +102,7 @@ def _write_xlsx(columns: Columns, path: Path) -> None:
     book.save(path)
 
 
-def _batch(columns: Columns, rows: slice, *, defuse: bool) -> pa.Table:
+def arrow_table(columns: Columns, rows: slice, *, defuse: bool) -> pa.Table:
     arrays = [_texts(v[rows], defuse) if _is_text(v) else arrow.from_numbers(v[rows]) for v in columns.values()]
     return pa.Table.from_arrays(arrays, names=list(columns))
 

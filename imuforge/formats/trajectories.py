@@ -9,21 +9,23 @@ import numpy as np
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
+from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.formats.column_names import listed, parse_name, squash
 from imuforge.formats.columns.channels import Vector, channels_in, kind_named, vectors_in
 from imuforge.formats.columns.clocks import clock_of, time_column
 from imuforge.formats.columns.devices import hint_of
 from imuforge.formats.columns.renaming import renamed
 from imuforge.formats.columns.selection import check_single, selected_rows
-from imuforge.formats.names import listed, parse_name, squash
 from imuforge.formats.options import Columns, Options, Select
-from imuforge.formats.parsing.loading import load_table
-from imuforge.formats.parsing.sources import sources_in
+from imuforge.formats.parsing.containers import sources_in
+from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair.ordering import in_order
 from imuforge.formats.repair.streams import LABEL, Stream, check_length, labels_of
+from imuforge.formats.tables import write_delimited
 from imuforge.formats.units import scale_of
 
 _TUM_NAMES = ["time [s]", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
@@ -54,12 +56,21 @@ def read_trajectory(
     options = Options(rate_hz, None, None, time_unit, columns, select, encoding, slowest_hz=_SLOWEST_HZ)
     with about(path):
         sources = sources_in(Path(path))
-        if len(sources) != 1:
-            raise InputError(f"it holds {len(sources)} tables; give the one file that is the trajectory")
-        table = load_table(sources[0], encoding)
+        tables = load_tables(sources[0], options) if len(sources) == 1 else []
+        if len(tables) > 1:
+            tables = list(filter(is_trajectory, tables)) or tables
+        if len(tables) != 1:
+            raise InputError(f"it holds {len(tables or sources)} tables; give the one file that is the trajectory")
+        table = tables[0]
         table = selected_rows(renamed(table, columns) if columns else _with_tum_names(table), options.selected)
         check_single(table, options.selected)
         return _trajectory(table, options, Path(path).name, [] if notes is None else notes)
+
+
+def write_tum(trajectory: Trajectory, path: Path) -> None:
+    quat_wxyz = np.tile(IDENTITY_WXYZ, (len(trajectory), 1)) if trajectory.quat_wxyz is None else trajectory.quat_wxyz
+    values = (trajectory.time_s, *trajectory.pos_m.T, *quat_wxyz.T[1:], quat_wxyz[:, 0])
+    write_delimited(dict(zip(("timestamp", *_TUM_NAMES[1:]), values, strict=True)), path, " ", header_prefix="# ")
 
 
 def is_trajectory(table: Table) -> bool:

@@ -13,8 +13,8 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.core.windows import Windows
 from imuforge.formats import arrow
 from imuforge.formats.columns.devices import UCI_RATE_HZ, activity_names
-from imuforge.formats.parsing.loading import load_table
-from imuforge.formats.parsing.sources import Source
+from imuforge.formats.parsing.containers import ByteSource
+from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
 
 _LEAD = re.compile(r"total_acc_x_(\w+)")
@@ -22,18 +22,18 @@ _PART = re.compile(r"(?:(?:total_acc|body_acc|body_gyro)_[xyz]|X|y|subject)_\w+|
 _PAUSE_SAMPLES = 100
 
 
-def is_lead(source: Source) -> bool:
+def is_lead(source: ByteSource) -> bool:
     """The one file of a split (train or test) through which the whole split is read."""
     return bool(_LEAD.fullmatch(source.stem))
 
 
-def without_parts(sources: Sequence[Source]) -> list[Source]:
+def without_parts(sources: Sequence[ByteSource]) -> list[ByteSource]:
     if not any(map(is_lead, sources)):
         return list(sources)
     return [source for source in sources if is_lead(source) or not _PART.fullmatch(source.stem)]
 
 
-def windows_of(leads: Sequence[Source]) -> Windows:
+def windows_of(leads: Sequence[ByteSource]) -> Windows:
     splits = [_split(lead) for lead in leads]
     if len({windows.shape[1] for windows, _, _ in splits}) > 1:
         raise InputError("the splits have windows of different lengths; give one split's folder")
@@ -41,7 +41,7 @@ def windows_of(leads: Sequence[Source]) -> Windows:
     return Windows(windows, labels, UCI_RATE_HZ, subjects)
 
 
-def stitched_table(lead: Source, *, head_only: bool) -> Table:
+def stitched_table(lead: ByteSource, *, head_only: bool) -> Table:
     """Windows that overlap are joined up again. Between the others the clock, which is made up, has a gap."""
     names = ["time_s", *ACC_COLUMNS, *GYR_COLUMNS, "label", "subject"]
     if head_only:
@@ -60,7 +60,7 @@ def stitched_table(lead: Source, *, head_only: bool) -> Table:
     return Table(lead, names, [time_s, *windows[fresh].T, *texts])
 
 
-def _split(lead: Source) -> tuple[Floats, np.ndarray, np.ndarray]:
+def _split(lead: ByteSource) -> tuple[Floats, np.ndarray, np.ndarray]:
     ending = lead.path.name.removeprefix("total_acc_x_")
     axes = [_matrix(lead, f"{sensor}_{axis}_{ending}") for sensor in ("total_acc", "body_gyro") for axis in "xyz"]
     if len({axis.shape for axis in axes}) > 1:
@@ -73,15 +73,15 @@ def _split(lead: Source) -> tuple[Floats, np.ndarray, np.ndarray]:
     return windows, np.array([known.get(activity, activity) for activity in activities]), np.array(subjects)
 
 
-def _matrix(lead: Source, name: str) -> Floats:
+def _matrix(lead: ByteSource, name: str) -> Floats:
     source = lead.find(lead.path.with_name(name))
     if source is None:
         raise InputError(f"{name} is missing from {lead.path.parent}; give the data set whole")
-    table = load_table(source)
+    table = load_tables(source)[0]
     return np.column_stack([table.numbers(index) for index in range(len(table.names))])
 
 
-def _words(lead: Source, what: str) -> list[str]:
+def _words(lead: ByteSource, what: str) -> list[str]:
     """The activity ("y") or the subject of each window, from the folder above the signals."""
     source = lead.find(lead.path.parent.parent / lead.path.name.replace("total_acc_x", what))
     if source is None:
@@ -90,5 +90,5 @@ def _words(lead: Source, what: str) -> list[str]:
         return stream.read(2**24).decode(errors="replace").split()
 
 
-def has_subject(lead: Source, subjects: Sequence[str]) -> bool:
+def has_subject(lead: ByteSource, subjects: Sequence[str]) -> bool:
     return not set(subjects).isdisjoint(_words(lead, "subject"))

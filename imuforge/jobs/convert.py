@@ -13,10 +13,9 @@ from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.windows import Windows
-from imuforge.formats.scene_file import read_scene
+from imuforge.formats.options import TRAJECTORY_OPTIONS
+from imuforge.formats.registry import read_as
 from imuforge.signal.resampling import resample
-
-_TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
 
 
 def read_any(
@@ -32,12 +31,12 @@ def read_any(
         raise InputError(
             f"{source}: this holds motion, not samples; see it with imuforge view, or use imuforge synth {kind}"
         )
-    used = {name: value for name, value in read_options.items() if kind == "trajectory" and name in _TRAJECTORY_OPTIONS}
+    used = {name: value for name, value in read_options.items() if kind == "trajectory" and name in TRAJECTORY_OPTIONS}
     if unused := sorted(read_options.keys() - used.keys()):
         notes.append(Note("warning", f"{', '.join(unused)} did not apply, as this is not a recording"))
     if kind == "trajectory":
         return formats.read_trajectory(source, notes=notes, **used), notes
-    return formats.read_windows(source) if kind == "windows" else read_scene(source), notes
+    return formats.read_windows(source) if kind == "windows" else read_as("scene", source), notes
 
 
 def convert(

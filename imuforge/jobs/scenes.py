@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from imuforge import formats, recon, sim
+from imuforge.body.placements import FREE, Placement
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
 from imuforge.core.notes import Note, OnNote
@@ -17,12 +18,10 @@ from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.core.scene_assembly import clocks_overlap, scene_of, starts_gap
 from imuforge.core.trajectory import Trajectory
-from imuforge.formats.scene_file import read_scene
+from imuforge.formats.options import TRAJECTORY_OPTIONS
+from imuforge.formats.registry import read_as
 
 _TRUTH_NAME = re.compile(r"(?<![a-z])(truth|groundtruth|reference|ref|gt)(?![a-z])", re.IGNORECASE)
-_TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
-_CARRIED_HEIGHT_M = {"hand": 1.1, "waist": 1.0, "pocket": 0.8, "foot": 0.06}
-"""How far below a reconstruction's lowest point to draw the ground."""
 
 
 def ignore_note(note: Note) -> None:
@@ -64,7 +63,7 @@ def load_scene(
         raise InputError("nothing to show; give a recording, a trajectory or a mocap clip")
     options = read_options or {}
     for_recordings = signals is not None or any(formats.kind_of(path) == "recording" for path in paths)
-    for_trajectories = {} if for_recordings else {k: v for k, v in options.items() if k in _TRAJECTORY_OPTIONS}
+    for_trajectories = {} if for_recordings else {k: v for k, v in options.items() if k in TRAJECTORY_OPTIONS}
     how = {"placement": placement, "method": method, "height_m": height_m, "calibration": calibration}
     loader = _Loader(how, options, for_trajectories, on_note)
     loaded = [item for path in paths for item in loader.load(path, windows)]
@@ -122,7 +121,7 @@ class _Loader:
             return [self._reconstructed(path)]
         if kind == "trajectory":
             return [_Loaded(path, self._trajectory(path))]
-        scene = read_scene(path) if kind == "scene" else sim.load_scene(path)
+        scene = read_as("scene", path) if kind == "scene" else sim.load_scene(path)
         return [_Loaded(path, replace(scene, title=scene.title or path.stem))]
 
     def signals(self, path: Path) -> Recording:
@@ -156,5 +155,7 @@ class _Loader:
         self._pass_on(result.notes, path)
         self.on_note(Note("read", f"{path.name} is reconstructed as {result.placement}, by {result.method}"))
         track = replace(result.trajectory, name=path.name)
-        height_m = _CARRIED_HEIGHT_M.get(result.placement)
-        return _Loaded(path, track, recording, None if height_m is None else track.pos_m[:, 2].min() - height_m)
+        if result.placement == FREE:
+            return _Loaded(path, track, recording)
+        ground_m = track.pos_m[:, 2].min() - Placement.named(result.placement).spot.height_m
+        return _Loaded(path, track, recording, ground_m)

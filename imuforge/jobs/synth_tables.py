@@ -8,6 +8,9 @@ import numpy as np
 from imuforge.core.arrays import Floats, checked_floats
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
+from imuforge.formats.parsing.containers import file_source
+from imuforge.formats.parsing.loading import load_tables
+from imuforge.formats.registry import TEXT_READER, format_of
 
 
 def read_timed_columns(path: PathLike) -> dict[str, Any]:
@@ -30,15 +33,14 @@ def read_path_m(path: PathLike) -> Floats:
 
 
 def _columns(path: Path) -> dict[str, Any]:
+    """Text is read strictly: the reader of recordings would pass over a mistyped row."""
     import pandas as pd
 
-    from imuforge.formats import parquet
-
+    if (known := format_of(path, "table")) and known.reader != TEXT_READER:
+        first = load_tables(file_source(path))[0]
+        return {name.strip(): np.asarray(column) for name, column in zip(first.names, first.columns, strict=True)}
     try:
-        if path.suffix.lower() == ".parquet":
-            table = parquet.read_frame(path)
-        else:
-            table = pd.read_csv(path, sep="\t" if ".tsv" in path.suffixes else ",", encoding="utf-8-sig")
+        table = pd.read_csv(path, sep="\t" if ".tsv" in path.suffixes else ",", encoding="utf-8-sig")
     except (OSError, ValueError, EOFError) as error:
         raise InputError(f"cannot read ({error}); give a .csv with one header row, or a .parquet") from error
     return {str(name).strip(): column.to_numpy() for name, column in table.items()}

@@ -1,11 +1,15 @@
-"""Changing a recording's rate without aliasing."""
+"""Changing a recording's rate without aliasing, and bringing several onto one clock."""
+
+from collections.abc import Mapping
+from functools import reduce
 
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
+from imuforge.core.recordings import Recordings
 from imuforge.core.sampling import MAX_GAP_S, evenly_sampled, gap_free_spans, latest_rows
 
 MAX_SAMPLES = 100_000_000
@@ -14,10 +18,11 @@ _FILTER_ORDER = 10
 _CHANNELS = ("acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa")
 
 
-def resample(recording: Recording, rate_hz: float) -> Recording:
-    """The recording on an even clock at `rate_hz`, from its first sample on. Long gaps stay gaps.
+def resample(recording: Recording, rate_hz: float, origin_s: float | None = None) -> Recording:
+    """The recording on an even clock at `rate_hz`, with a tick at `origin_s` or its first sample.
 
     Going down, what the new rate cannot hold is removed first, by a low-pass filter with no delay at 0.4 `rate_hz`.
+    Long gaps stay gaps.
     """
     if not 0 < rate_hz < np.inf:
         raise InputError(f"the rate to resample to must be above 0 Hz, not {rate_hz}")
@@ -25,7 +30,8 @@ def resample(recording: Recording, rate_hz: float) -> Recording:
     pieces = [recording[span] for span in spans if span.stop - span.start > 1]
     if sum(piece.duration_s for piece in pieces) * rate_hz > MAX_SAMPLES:
         raise InputError(f"{rate_hz:g} Hz would make over {MAX_SAMPLES:,} samples; choose a lower rate")
-    clocks = [_ticks(piece, recording.time_s[0], rate_hz) for piece in pieces]
+    origin_s = recording.time_s[0] if origin_s is None else origin_s
+    clocks = [_ticks(piece, origin_s, rate_hz) for piece in pieces]
     if sum(map(len, clocks)) < 2:
         raise InputError(f"{rate_hz:g} Hz leaves under 2 samples of {recording.duration_s:.3g} s; choose a higher rate")
     even = [(evenly_sampled(piece), clock) for piece, clock in zip(pieces, clocks, strict=True) if len(clock)]
@@ -41,6 +47,26 @@ def resample(recording: Recording, rate_hz: float) -> Recording:
     note = Note("repaired", f"resampled from {recording.rate_hz:.4g} Hz to {rate_hz:g} Hz")
     notes = (*recording.notes, note)
     return Recording(time_s, acc_mps2, gyr_radps, mag_ut, pressure_hpa, labels, recording.name, notes)
+
+
+def on_one_clock(sensors: Mapping[str, Recording], rate_hz: float | None = None) -> Recordings:
+    """The times that all the sensors cover, at `rate_hz` or else the fastest one's rate. A gap in one is in all."""
+    if not sensors:
+        raise InputError("give at least one recording")
+    spans = ", ".join(f"{name} {each.time_s[0]:.2f} to {each.time_s[-1]:.2f} s" for name, each in sensors.items())
+    apart = InputError(f"the recordings do not overlap in time ({spans}); give ones made together, on one clock")
+    start_s = max(each.time_s[0] for each in sensors.values())
+    if start_s >= min(each.time_s[-1] for each in sensors.values()):
+        raise apart
+    rate_hz = float(f"{max(each.rate_hz for each in sensors.values()):.6g}") if rate_hz is None else rate_hz
+    even = {}
+    for name, recording in sensors.items():
+        with about(name):
+            even[name] = resample(recording, rate_hz, start_s)
+    shared_s = reduce(np.intersect1d, (each.time_s for each in even.values()))
+    if len(shared_s) < 2:
+        raise apart
+    return Recordings({name: each[np.searchsorted(each.time_s, shared_s)] for name, each in even.items()})
 
 
 def _ticks(piece: Recording, origin_s: float, rate_hz: float) -> Floats:

@@ -18,9 +18,9 @@ from imuforge.formats.columns.selection import EVERY_VALUE, check_single, column
 from imuforge.formats.columns.sensors import LARGEST_READING, chosen_signals
 from imuforge.formats.options import NO_TIME, Options
 from imuforge.formats.parsing import cells
+from imuforge.formats.parsing.containers import ByteSource
 from imuforge.formats.parsing.layout import sniff
-from imuforge.formats.parsing.loading import load_table
-from imuforge.formats.parsing.sources import Source
+from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
 from imuforge.sources.lines import Line
 
@@ -126,7 +126,7 @@ class LiveColumns:
 
 def _table(texts: Sequence[str]) -> Table:
     data = "".join(f"{text}\n" for text in texts).encode()
-    return load_table(Source(PurePath("live"), len(data), lambda: io.BytesIO(data), lambda _: None))
+    return load_tables(ByteSource(PurePath("live"), len(data), lambda: io.BytesIO(data), lambda _: None))[0]
 
 
 def _key(cell: str) -> str:

@@ -13,7 +13,7 @@ _LABELLED = re.compile(rf"""(?<![^\s,;{{"'])({_NAME})["']?\s*[:=]\s*["']?([-+]?[
 _FEWEST_LABELS = 6
 
 
-class Piece(NamedTuple):
+class Arrival(NamedTuple):
     arrived_s: float
     data: bytes
 
@@ -26,11 +26,11 @@ class Line(NamedTuple):
     labels: tuple[str, ...] = ()
 
 
-def lines_in(pieces: Iterable[Piece], encoding: str | None) -> Iterator[Line]:
-    """Pieces may end anywhere. A line that never ends, as at a wrong baud rate, is cut so that memory is bounded."""
+def lines_in(arrivals: Iterable[Arrival], encoding: str | None) -> Iterator[Line]:
+    """Arrivals may end anywhere. A line that never ends, as at a wrong baud rate, is cut so that memory is bounded."""
     decoder = codecs.getincrementaldecoder(encoding or "utf-8-sig")("replace")
     arrived_s, rest = 0.0, ""
-    for arrived_s, data in pieces:
+    for arrived_s, data in arrivals:
         *whole, rest = _LINE_END.split(rest + decoder.decode(data))
         if len(rest) > MAX_LINE_CHARACTERS:
             whole, rest = [*whole, rest], ""

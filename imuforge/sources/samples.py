@@ -12,7 +12,7 @@ from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.formats.options import Options
 from imuforge.sources.columns import LiveColumns
-from imuforge.sources.lines import Line, Piece, lines_in
+from imuforge.sources.lines import Arrival, Line, lines_in
 from imuforge.sources.units import LiveUnits
 
 _HEAD_S = 1.0
@@ -30,13 +30,13 @@ class Sample(NamedTuple):
 
 
 def live_samples(
-    pieces: Iterable[Piece], options: Options, on_note: Callable[[Note], None], *, is_replay: bool = False
+    arrivals: Iterable[Arrival], options: Options, on_note: Callable[[Note], None], *, is_replay: bool = False
 ) -> Generator[Sample, None, None]:
     """The first second is held back to settle the columns and the units; after that each sample comes at once.
 
     With no time column and no rate, samples are timed as they arrive, unless this `is_replay` of a file.
     """
-    lines = lines_in(pieces, options.encoding)
+    lines = lines_in(arrivals, options.encoding)
     head, has_ended = _head(lines)
     columns = LiveColumns(head, options)
     clock = _Clock(columns.has_clock, columns.rate_hz)

@@ -9,7 +9,7 @@ import imuforge
 from imuforge import InputError, sim, synth
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.options import Options
-from imuforge.sources.lines import Piece
+from imuforge.sources.lines import Arrival
 from imuforge.sources.samples import live_samples
 
 NAMES = ["millis", "ax", "ay", "az", "gx", "gy", "gz"]
@@ -31,7 +31,7 @@ def rows(recording):
 def read(lines, **options):
     """Time, acceleration, angular rate and the notes, from bytes that come in pieces with no regard for lines."""
     data, notes = "\r\n".join(lines).encode(errors="surrogateescape"), []
-    pieces = (Piece(0.0, data[at : at + 37]) for at in range(0, len(data), 37))
+    pieces = (Arrival(0.0, data[at : at + 37]) for at in range(0, len(data), 37))
     samples = list(live_samples(pieces, Options(**options), notes.append, is_replay=True))
     return *(np.array([sample[index] for sample in samples]) for index in range(3)), "\n".join(map(str, notes))
 
@@ -88,7 +88,7 @@ def test_glitches_are_skipped_and_a_reset_does_not_turn_the_clock_back(rows):
 
 def test_with_no_time_samples_are_timed_as_they_arrive_unless_replayed(rows):
     lines = [",".join(row[1:]) for row in rows]
-    pieces, notes = [Piece(index / 50, f"{line}\n".encode()) for index, line in enumerate(lines)], []
+    pieces, notes = [Arrival(index / 50, f"{line}\n".encode()) for index, line in enumerate(lines)], []
     assert [each.time_s for each in live_samples(pieces, Options(), notes.append)] == [each[0] for each in pieces]
     assert any("timed as they arrive" in note.text for note in notes)
     with pytest.raises(InputError, match="--rate"):
@@ -96,7 +96,7 @@ def test_with_no_time_samples_are_timed_as_they_arrive_unless_replayed(rows):
 
 
 def test_after_the_first_lines_each_sample_comes_before_the_next_line_is_read(rows):
-    lines = iter(Piece(0.0, f"{','.join(row)}\n".encode()) for row in rows)
+    lines = iter(Arrival(0.0, f"{','.join(row)}\n".encode()) for row in rows)
     samples = live_samples(lines, Options(), lambda _: None)
     for _ in range(500):
         next(samples)

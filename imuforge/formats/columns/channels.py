@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, MAG_COLUMNS
-from imuforge.formats.names import parse_name, role_of, squash
+from imuforge.formats.column_names import parse_name, role_of, squash
 from imuforge.formats.units import is_counts, scale_of
 
 QUANTITIES = {"acc": "acc", "linear": "acc", "gravity": "acc", "gyr": "gyr", "mag": "mag", "pressure": "pressure"}

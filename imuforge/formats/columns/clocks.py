@@ -9,7 +9,7 @@ import pyarrow as pa
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note, NoteKind
-from imuforge.formats.names import parse_name, role_of, squash
+from imuforge.formats.column_names import parse_name, role_of, squash
 from imuforge.formats.options import NO_TIME, Options
 from imuforge.formats.parsing import cells
 from imuforge.formats.parsing.table import Table

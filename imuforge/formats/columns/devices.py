@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from imuforge.core.errors import InputError
 from imuforge.formats import arrow
+from imuforge.formats.column_names import squash
 from imuforge.formats.columns.channels import kind_named, without_sensor_words
 from imuforge.formats.columns.clocks import rises
 from imuforge.formats.columns.stated_rate import stated_rate_hz
-from imuforge.formats.names import squash
 from imuforge.formats.parsing import cells
-from imuforge.formats.parsing.loading import load_table
-from imuforge.formats.parsing.sources import Source
+from imuforge.formats.parsing.containers import ByteSource
+from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
 
 HAPT_FILE = re.compile(r"(acc|gyro)_exp(\d+)_user(\d+)", re.IGNORECASE)
@@ -36,7 +36,7 @@ class Quirks:
     doubt: str | None = None
 
 
-def hint_of(source: Source) -> str:
+def hint_of(source: ByteSource) -> str:
     """The name that says which sensor a file holds: its own, or else that of a folder named after a sensor."""
     folder = source.path.parent.name
     is_sensors = kind_named(folder) and not without_sensor_words(folder)
@@ -75,7 +75,7 @@ def quirks_of(table: Table) -> Quirks:
     return quirks
 
 
-def activity_names(beside: Source) -> dict[int, str]:
+def activity_names(beside: ByteSource) -> dict[int, str]:
     """The `activity_labels.txt` of UCI HAR and HAPT, from a folder above."""
     for folder in list(beside.path.parents)[:3]:
         if source := beside.find(folder / "activity_labels.txt"):
@@ -83,7 +83,7 @@ def activity_names(beside: Source) -> dict[int, str]:
     return {}
 
 
-def _sensor_logger(source: Source, quirks: Quirks) -> Quirks:
+def _sensor_logger(source: ByteSource, quirks: Quirks) -> Quirks:
     """On iOS the app keeps Apple's sign, unless it was set to standardise."""
     if metadata := source.find(source.path.with_name("Metadata.csv")):
         rows = [cells.split(line, ",") for line in _small_text(metadata).lower().splitlines()[:2]]
@@ -105,7 +105,7 @@ def _with_hapt_labels(table: Table) -> Table:
         return table
     known, texts, codes = activity_names(source), [""], np.zeros(len(table), dtype=np.int32)
     with suppress(InputError, ValueError):
-        listing = load_table(source)
+        listing = load_tables(source)[0]
         spans = np.column_stack([listing.numbers(i) for i in range(len(listing.names))])
         for _, _, activity, first, last in spans[spans[:, 0] == int(found[2])].tolist():
             codes[max(int(first), 1) - 1 : int(last)] = len(texts)
@@ -114,12 +114,12 @@ def _with_hapt_labels(table: Table) -> Table:
     return replace(table, names=[*table.names, "label"], columns=[*table.columns, labels])
 
 
-def _small_text(source: Source) -> str:
+def _small_text(source: ByteSource) -> str:
     with source.open() as stream:
         return stream.read(2**16).decode("utf-8-sig", "replace")
 
 
-def subject_in(source: Source) -> str | None:
+def subject_in(source: ByteSource) -> str | None:
     """The subject's number in a name such as `sub_3`, `acc_exp01_user03` or `data_1600_accel_phone`."""
     found = re.search(r"(?i)(?:sub(?:j|ject)?|user|participant|^data(?=_\d{4}_))[_ -]?0*(\d+)", source.stem)
     return found[1] if found else None

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from imuforge.core.errors import InputError
+from imuforge.formats.column_names import listed, parse_name, role_of, squash
 from imuforge.formats.columns.channels import channels_in, kind_named
-from imuforge.formats.names import listed, parse_name, role_of, squash
 from imuforge.formats.options import Columns
 from imuforge.formats.parsing.table import Table
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from imuforge.core.arrays import Bools
 from imuforge.core.errors import InputError
+from imuforge.formats.column_names import listed, parse_name, role_of, squash
 from imuforge.formats.columns.channels import channels_in, kind_named, vectors_in
-from imuforge.formats.names import listed, parse_name, role_of, squash
 from imuforge.formats.parsing.table import Table
 
 EVERY_VALUE = "all"

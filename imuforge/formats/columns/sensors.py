@@ -8,9 +8,9 @@ import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
+from imuforge.formats.column_names import listed, squash
 from imuforge.formats.columns.channels import Channel, channels_in, kind_named
 from imuforge.formats.columns.devices import hint_of
-from imuforge.formats.names import listed, squash
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair.inference import NO_GRAVITY
 from imuforge.formats.repair.physics import steady_size

@@ -14,6 +14,7 @@ from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
 from imuforge.core.frames import IDENTITY_WXYZ, compose, continuous, from_rotvec
 from imuforge.core.notes import Note
+from imuforge.formats.mocap.capture import Capture, Joint
 
 _MOST_BYTES = 1 << 30
 _MOST_JOINTS = 500
@@ -24,39 +25,26 @@ _KEYWORDS = ("{", "}", "offset", "channels", "root", "joint", "end")
 
 
 @dataclass
-class Joint:
-    """`channels` maps a name such as "zrotation" to its column. `tip` is the End Site, if there is one."""
+class _BvhJoint(Joint):
+    """`channels` maps a name such as "zrotation" to its column."""
 
-    name: str
-    parent: int | None
-    offset: Floats = field(default_factory=lambda: np.zeros(3))
     channels: dict[str, int] = field(default_factory=dict)
-    tip: Floats | None = None
 
-
-@dataclass(frozen=True, eq=False)
-class Bvh:
-    joints: list[Joint]
-    frames: Floats
-    frame_s: float
-    notes: tuple[Note, ...]
-
-    def pose(self, joint: Joint) -> Floats:
-        """(N, 7) positions and quaternions in the parent's frame."""
-        pos, quat = np.tile(joint.offset, (len(self.frames), 1)), np.tile(IDENTITY_WXYZ, (len(self.frames), 1))
-        for channel, column in joint.channels.items():
+    def pose(self, frames: Floats) -> Floats:
+        pos, quat = np.tile(self.offset, (len(frames), 1)), np.tile(IDENTITY_WXYZ, (len(frames), 1))
+        for channel, column in self.channels.items():
             axis = "xyz".index(channel[0])
             if channel.endswith("position"):
-                pos[:, axis] = self.frames[:, column]
+                pos[:, axis] = frames[:, column]
             elif channel.endswith("rotation"):
-                quat = compose(quat, from_rotvec(np.radians(self.frames[:, column, None]) * np.eye(3)[axis]))
+                quat = compose(quat, from_rotvec(np.radians(frames[:, column, None]) * np.eye(3)[axis]))
         # Most exporters' positions replace the offset. Some add to it, which shows as a bone of no length.
-        if joint.parent is not None and np.median(norms(pos)) < 0.2 * norms(joint.offset):
-            pos += joint.offset
+        if self.parent is not None and np.median(norms(pos)) < 0.2 * norms(self.offset):
+            pos += self.offset
         return np.hstack([pos, continuous(quat)])
 
 
-def read_bvh(path: PathLike) -> Bvh:
+def read_bvh(path: PathLike) -> Capture:
     text = _text(Path(path))
     motion = _MOTION.search(text)
     if motion is None or not text.lstrip()[:9].upper().startswith("HIERARCHY"):
@@ -67,7 +55,8 @@ def read_bvh(path: PathLike) -> Bvh:
     if len(roots) > 1:
         joints = joints[: roots[1]]
         notes.append(Note("assumed", f"of {len(roots)} skeletons, only the first is used"))
-    return Bvh(joints, frames, _number(motion[2], "Frame Time"), tuple(notes))
+    poses = {joint.name: joint.pose(frames) for joint in joints}
+    return Capture(joints, poses, _number(motion[2], "Frame Time"), tuple(notes))
 
 
 def _text(path: Path) -> str:
@@ -83,9 +72,9 @@ def _text(path: Path) -> str:
     return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
 
 
-def _hierarchy(words: deque[str]) -> tuple[list[Joint], int]:
+def _hierarchy(words: deque[str]) -> tuple[list[_BvhJoint], int]:
     """The joints, parents first, and the number of channels."""
-    joints: list[Joint] = []
+    joints: list[_BvhJoint] = []
     inside: list[int | None] = []  # the open blocks; None is an End Site
     columns = 0
     while words:
@@ -95,7 +84,7 @@ def _hierarchy(words: deque[str]) -> tuple[list[Joint], int]:
             name = _block_name(words)
             inside.append(None if keyword == "end" else len(joints))
             if keyword != "end":
-                joints.append(Joint(_unused(name, joints), within))
+                joints.append(_BvhJoint(_unused(name, joints), within))
         elif keyword == "}" and inside:
             inside.pop()
         elif keyword == "offset" and inside:
@@ -125,7 +114,7 @@ def _block_name(words: deque[str]) -> str:
     return "".join(filter(str.isprintable, " ".join(parts)))[:200] or "joint"
 
 
-def _unused(name: str, joints: list[Joint]) -> str:
+def _unused(name: str, joints: list[_BvhJoint]) -> str:
     if len(joints) >= _MOST_JOINTS:
         raise InputError(f"it has over {_MOST_JOINTS} joints; export the body's skeleton alone")
     taken = {"world", *(joint.name for joint in joints)}

@@ -16,10 +16,11 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress
 from imuforge.formats import arrow, limits
 from imuforge.formats.formulas import restored
+from imuforge.formats.options import Options
 from imuforge.formats.parsing import cells
+from imuforge.formats.parsing.containers import ByteSource
 from imuforge.formats.parsing.decoding import end_of_last_row, line_blocks
-from imuforge.formats.parsing.layout import Layout, sniff
-from imuforge.formats.parsing.sources import Source
+from imuforge.formats.parsing.layout import TextLayout, sniff
 from imuforge.formats.parsing.table import Table, Unreadable
 from imuforge.formats.parsing.wrapped import unwrapped
 
@@ -29,8 +30,13 @@ _MAX_BROKEN_SHARE = 0.1
 _SUMMARY = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|min|max|std|count)\W*", re.IGNORECASE)
 
 
-def read_delimited(
-    source: Source, stream: IO[bytes], encoding: str | None, progress: Progress, *, head_only: bool
+def read_text(source: ByteSource, options: Options, head_only: bool) -> list[Table]:
+    with source.open() as stream:
+        return [_delimited(source, stream, options.encoding, options.progress, head_only=head_only)]
+
+
+def _delimited(
+    source: ByteSource, stream: IO[bytes], encoding: str | None, progress: Progress, *, head_only: bool
 ) -> Table:
     notes: list[Note] = []
     blocks = line_blocks(stream, source.stored_bytes, encoding, notes)
@@ -60,7 +66,7 @@ def _joined(parts: list[Floats]) -> Floats:
 
 @dataclass
 class _Parser:
-    layout: Layout
+    layout: TextLayout
     line: int
     parts: list[list[Any]]
     rows: int = 0

@@ -8,7 +8,7 @@ from statistics import median_low
 
 from imuforge.core.errors import InputError
 from imuforge.formats import limits
-from imuforge.formats.names import holds_text
+from imuforge.formats.column_names import holds_text
 from imuforge.formats.parsing import cells
 from imuforge.formats.parsing.headers import header_above
 
@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     delimiter: str
     decimal: str
     first_line: int
@@ -34,7 +34,7 @@ class Layout:
     header_fault: str | None
 
 
-def sniff(lines: Sequence[str]) -> Layout:
+def sniff(lines: Sequence[str]) -> TextLayout:
     lines = lines[: _MAX_PREAMBLE_LINES + _SAMPLE_ROWS]
     delimiter = _delimiter(lines)
     numbered = [(index, row) for index, row in cells.rows_of(lines, delimiter) if cells.trimmed(row)]
@@ -50,7 +50,7 @@ def sniff(lines: Sequence[str]) -> Layout:
     is_text = [holds_text(name) or _is_text(column) for name, column in zip(names, columns, strict=True)]
     numeric = [(i, column) for i, column in enumerate(columns) if not is_text[i]]
     marks = [cells.decimal_mark(column) for _, column in numeric]
-    return Layout(
+    return TextLayout(
         delimiter,
         "," if marks.count(",") > marks.count(".") or (delimiter == ";" and not any(marks)) else ".",
         first_line,

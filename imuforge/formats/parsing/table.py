@@ -1,18 +1,19 @@
 """A table as it was read: named columns of numbers or of text, with no meaning given to them yet."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import ArrayLike
 
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.formats import arrow
 from imuforge.formats.parsing import cells
-from imuforge.formats.parsing.sources import Source
+from imuforge.formats.parsing.containers import ByteSource
 
 _MAX_UNREADABLE_SHARE = 0.05
 
@@ -28,7 +29,7 @@ class Unreadable:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    source: Source
+    source: ByteSource
     names: list[str]
     columns: list[Floats | pa.ChunkedArray]
     preamble: str = ""
@@ -37,6 +38,15 @@ class Table:
     unreadable: dict[int, Unreadable] = field(default_factory=dict)
     clean_text: Callable[[str], str] = str
     """Takes off what the format put around a text."""
+
+    @classmethod
+    def of(cls, source: ByteSource, columns: Mapping[str, ArrayLike]) -> "Table":
+        """From columns of numbers or of text, by name. A name may state its unit, as in "gyr_x [deg/s]"."""
+        plain = [
+            pa.chunked_array([arrow.from_texts(values.tolist())]) if values.dtype.kind == "U" else values.astype(float)
+            for values in map(np.asarray, columns.values())
+        ]
+        return cls(source, list(columns), plain)
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

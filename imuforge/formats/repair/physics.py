@@ -14,7 +14,7 @@ _MAX_RATE_HZ = 100.0
 
 
 @dataclass(frozen=True)
-class Fit:
+class ScaleFit:
     """Acceleration as seen from the world, under one reading of the gyroscope; in the accelerometer's units."""
 
     gravity: float
@@ -50,7 +50,7 @@ class Evidence:
         self.acc_spread = float(np.median(np.sqrt(self._acc.var(axis=1).sum(axis=1))))
         self.fit = cache(self._fit)
 
-    def _fit(self, gyr_scale: float) -> Fit:
+    def _fit(self, gyr_scale: float) -> ScaleFit:
         turns = frames.from_rotvec((self._gyr[:, 1:] + self._gyr[:, :-1]) * (gyr_scale / 2) * self._steps_s)
         reach = 1
         while reach < turns.shape[1]:  # a running product, in as many passes as its length has bits
@@ -59,7 +59,7 @@ class Evidence:
         world = frames.rotate(turns, self._acc[:, 1:])
         half = (world.shape[1] + 1) // 2
         whole, early, late = _tapered_mean(world), _tapered_mean(world[:, :half]), _tapered_mean(world[:, -half:])
-        return Fit(float(np.median(norms(whole))), float(np.median(norms(late - early))) / 2)
+        return ScaleFit(float(np.median(norms(whole))), float(np.median(norms(late - early))) / 2)
 
 
 def _tapered_mean(windows: Floats) -> Floats:

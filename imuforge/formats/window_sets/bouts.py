@@ -14,6 +14,7 @@ from imuforge.core.sampling import evenly_sampled, gap_free_spans
 from imuforge.formats.datasets import Bout
 from imuforge.formats.window_sets.arrays import Generated
 from imuforge.signal.resampling import resample
+from imuforge.signal.windows import cut
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +74,8 @@ def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -
     if longest < 3:
         raise InputError("there is no stretch of 3 samples without a gap or a change of label")
     length = min(max(round(window_s * rate_hz), 3), longest)
-    counts = [len(stretch.values) // length for stretch in stretches]
-    values = np.concatenate([s.values[: count * length] for s, count in zip(stretches, counts, strict=True)])
+    parts = [cut(stretch.values, length, length) for stretch in stretches]
+    counts = [len(part) for part in parts]
 
     def each(field: str) -> Strings | None:
         texts = [str(getattr(stretch, field)) for stretch in stretches]
@@ -85,5 +86,5 @@ def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -
     if lost:
         names = ", ".join(sorted(lost)[:5]) + (", …" if len(lost) > 5 else "")
         notes.append(Note("warning", f"{len(lost)} bouts have no whole window between their gaps: {names}"))
-    windows = values.reshape(sum(counts), length, -1).astype(np.float32)
+    windows = np.concatenate(parts).astype(np.float32)
     return Generated(windows, rate_hz, each("label"), each("subject"), each("bout"), notes=tuple(notes))

@@ -17,13 +17,15 @@ from imuforge.core.windows import FORMAT_VERSION, Windows
 from imuforge.formats.columns.selection import SeveralError
 from imuforge.formats.datasets import Bout, Excluded, each_bout, nothing_usable
 from imuforge.formats.options import Options
-from imuforge.formats.tables import TABLE_SUFFIXES, suffix_of
+from imuforge.formats.registry import format_of, suffix_of
 from imuforge.formats.units import option_scale
 from imuforge.formats.window_sets import bouts, stores
 from imuforge.formats.window_sets.arrays import Generated, arranged, as_array, label_names, label_of_each, unscaled
 from imuforge.formats.window_sets.naming import channels_note, motion_channels, named_arrays
 
 _USUAL_WINDOW_S = 2.56
+_TABLES_OF_WINDOWS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".parquet", ".xlsx")
+"""Where a table may be a generator's, with a row a window. Any other table is a recording."""
 _SCALING_KEYS = ("mean", "std", "min", "max", "range")
 
 
@@ -68,13 +70,13 @@ def read_generated(source: Any, reading: Reading) -> Generated:
 
 
 def _from_path(path: Path, reading: Reading) -> Generated:
-    if path.suffix.lower() in stores.ARRAY_SUFFIXES:
+    if format_of(path, "windows"):
         return _from_arrays(named_arrays(stores.load_store(path)), reading, path)
     if path.is_dir() and (arrays := stores.arrays_in(path)):
         return _from_arrays(named_arrays(arrays), reading)
     if path.is_dir() or path.suffix.lower() == ".zip":
         return _from_data_set(path, reading)
-    is_table = path.is_file() and suffix_of(path) in (*TABLE_SUFFIXES, ".txt")
+    is_table = path.is_file() and suffix_of(path) in _TABLES_OF_WINDOWS
     if is_table and not (reading.columns or reading.select):
         return _from_table(path, reading)
     return _from_recording_file(path, reading)
@@ -212,7 +214,7 @@ def _is_still_scaled(values: Floats) -> bool:
 def _labels(given: Any, windows: Floats) -> Any:
     if isinstance(given, str | os.PathLike):
         path = Path(given)
-        is_file = path.suffix.lower() in (*stores.ARRAY_SUFFIXES, ".csv", ".txt", ".json")
+        is_file = format_of(path, "windows") or path.suffix.lower() in (".csv", ".txt", ".json")
         given = stores.load_labels(path, len(windows)) if is_file else str(given)
     return label_of_each(given, *windows.shape[:2])
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.notes import Note
+from imuforge.formats.column_names import listed, squash
 from imuforge.formats.columns.channels import channels_in
-from imuforge.formats.names import listed, squash
 from imuforge.formats.window_sets.arrays import as_array
 
 _MADE = r"(generated|gen|fake|synthetic|synth|syn)"

@@ -9,31 +9,36 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.errors import InputError, about
-from imuforge.core.files import load_npz
+from imuforge.core.files import save_npz
 from imuforge.core.lazy import require
-from imuforge.formats.parsing.sources import files_under, is_table_name
+from imuforge.core.windows import Windows
+from imuforge.formats.parsing.containers import files_under
+from imuforge.formats.registry import format_of, is_table_name, read_as
 from imuforge.formats.window_sets.naming import KEYS, named_arrays
-
-ARRAY_SUFFIXES = (".npy", ".npz", ".pt", ".pth")
 
 
 def load_store(path: Path) -> Any:
-    """An array, or a mapping or a sequence of them."""
-    suffix = path.suffix.lower()
+    """An array, or a mapping or a sequence of them: windows, or the labels or the scaling that go with them."""
     with about(path):
         if not path.is_file():
             raise InputError("there is no such file; check the path")
-        if suffix == ".npz":
-            return load_npz(path)
-        if suffix in (".pt", ".pth"):
-            return _load_tensors(path)
+        if path.suffix.lower() != ".json":
+            return read_as("windows", path) if format_of(path, "windows") else read_npy(path)
         try:
-            if suffix == ".json":
-                return json.loads(path.read_text(encoding="utf-8-sig"))
-            return np.array(np.lib.format.open_memmap(path, mode="r"))
-        except (ValueError, EOFError, RecursionError) as error:
-            remedy = "write valid JSON" if suffix == ".json" else "save plain numbers or strings with numpy.save"
-            raise InputError(f"cannot be read ({error}); {remedy}") from error
+            return json.loads(path.read_text(encoding="utf-8-sig"))
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"cannot be read ({error}); write valid JSON") from error
+
+
+def read_npy(path: Path) -> Any:
+    try:
+        return np.array(np.lib.format.open_memmap(path, mode="r"))
+    except (ValueError, EOFError, RecursionError, OSError) as error:
+        raise InputError(f"cannot be read ({error}); save plain numbers or strings with numpy.save") from error
+
+
+def write_npz(windows: Windows, path: Path) -> None:
+    save_npz(path, windows.to_arrays())
 
 
 def arrays_in(folder: Path) -> dict[str, Any]:
@@ -56,7 +61,7 @@ def labels_beside(path: Path) -> Path | None:
 
 def load_labels(path: Path, count: int) -> Any:
     """From an array file, or from text with a label a line and perhaps a header."""
-    if path.suffix.lower() in (*ARRAY_SUFFIXES, ".json"):
+    if format_of(path, "windows") or path.suffix.lower() == ".json":
         store = load_store(path)
         if not isinstance(store, Mapping):
             return store
@@ -73,7 +78,7 @@ def load_labels(path: Path, count: int) -> Any:
     return table[(named or [table.columns[-1]])[0]].str.strip().to_numpy(dtype=str)[has_header:]
 
 
-def _load_tensors(path: Path) -> Any:
+def read_tensors(path: Path) -> Any:
     torch = require("torch", extra="learn", purpose="reading a .pt file")
     try:
         store = torch.load(path, map_location="cpu", weights_only=True)

@@ -10,11 +10,11 @@ import pandas as pd
 
 from imuforge.core.errors import InputError
 from imuforge.formats import parquet
+from imuforge.formats.column_names import squash
 from imuforge.formats.columns.clocks import scale_in_name
 from imuforge.formats.formulas import restored
-from imuforge.formats.names import squash
+from imuforge.formats.parsing.containers import sources_in
 from imuforge.formats.parsing.decoding import line_blocks
-from imuforge.formats.parsing.sources import sources_in
 from imuforge.formats.window_sets.arrays import unflattened
 from imuforge.formats.window_sets.naming import channels_note, motion_channels
 

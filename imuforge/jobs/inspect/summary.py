@@ -17,8 +17,8 @@ from imuforge.core.sampling import MAX_GAP_S
 from imuforge.core.scene import Scene
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.windows import Windows
-from imuforge.formats.names import listed
-from imuforge.formats.tables import suffix_of
+from imuforge.formats.column_names import listed
+from imuforge.formats.registry import suffix_of
 from imuforge.jobs.convert import read_any
 from imuforge.recon.placement import detect_placement
 

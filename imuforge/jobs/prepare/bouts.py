@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from imuforge.body.activities import WALK
 from imuforge.core.errors import InputError, check_choice
 from imuforge.core.files import PathLike
 from imuforge.core.notes import Note
@@ -17,6 +17,7 @@ from imuforge.core.windows import Windows
 from imuforge.formats.datasets import Bout, Excluded, bout_options, each_bout, nothing_usable
 from imuforge.jobs.prepare.orientation import turned, upright_axes
 from imuforge.signal.resampling import resample
+from imuforge.signal.windows import cut
 
 ORIENTATIONS = ("bout", "subject", "none")
 _WINDOW_S = 2.56
@@ -48,7 +49,7 @@ class Preparation:
 
 
 @dataclass(frozen=True)
-class Prepared:
+class PreparedBouts:
     """Bouts with no gaps, at `rate_hz`, each on a clock that starts at 0."""
 
     bouts: list[Bout]
@@ -69,7 +70,7 @@ class Prepared:
             raise InputError(f"{sum(counts):,} windows would take over 4 GB; lower --overlap or the rate")
         recordings = [bout.recording for bout, count in zip(self.bouts, counts, strict=True) if count]
         signals = (np.hstack([r.acc_mps2, r.gyr_radps], dtype=np.float32) for r in recordings)
-        windows = np.concatenate([sliding_window_view(values, (length, 6))[::step, 0] for values in signals])
+        windows = np.concatenate([cut(values, length, step) for values in signals])
         labels, subjects = np.repeat([(b.activity, b.subject) for b in self.bouts], counts, axis=0).T
         return Windows(windows, labels, self.rate_hz, subjects, {"bout": np.repeat(np.arange(len(counts)), counts)})
 
@@ -95,7 +96,7 @@ def check_windows(length: int | None, overlap: float) -> None:
 
 def prepare(
     source: PathLike, how: Preparation | None = None, *, progress: Progress = no_progress, **read_options: Any
-) -> Prepared:
+) -> PreparedBouts:
     """Align, trim, split at gaps, resample and orient every bout at `source`. Options are those of `imuforge.read`."""
     how = how or Preparation()
     bouts: list[Bout] = []
@@ -116,7 +117,7 @@ def prepare(
         check_choice(how.activities[0], seen, "activity")
     if not bouts or how.rate_hz is None:
         raise nothing_usable(source, excluded)
-    return Prepared(_oriented(bouts, how.orient), excluded, how.rate_hz, _notes(bouts, how))
+    return PreparedBouts(_oriented(bouts, how.orient), excluded, how.rate_hz, _notes(bouts, how))
 
 
 def _is_wanted(bout: Bout, activities: Sequence[str]) -> bool:
@@ -156,7 +157,7 @@ def _oriented(bouts: list[Bout], orient: str) -> list[Bout]:
         return bouts
     guides = bouts
     if orient == "subject":
-        ranked = sorted(bouts, key=lambda bout: ("walk" in bout.activity.lower(), len(bout.recording)))
+        ranked = sorted(bouts, key=lambda bout: (WALK in bout.activity.lower(), len(bout.recording)))
         best = {bout.subject: bout for bout in ranked}
         guides = [best[bout.subject] for bout in bouts]
     axes = {guide: upright_axes(guide.recording) for guide in set(guides)}

@@ -15,7 +15,7 @@ from imuforge.core.files import PathLike, check_output
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.windows import Windows
 from imuforge.formats.tables import write_table
-from imuforge.jobs.prepare.bouts import Preparation, Prepared, check_windows, prepare
+from imuforge.jobs.prepare.bouts import Preparation, PreparedBouts, check_windows, prepare
 
 
 def prepare_files(
@@ -47,7 +47,7 @@ def prepare_files(
     return prepared.to_dict() | shape | {"output": target}
 
 
-def write_bouts(prepared: Prepared, folder: Path) -> None:
+def write_bouts(prepared: PreparedBouts, folder: Path) -> None:
     """The folder appears whole or not at all. `bouts.csv` lists what was kept, and what was excluded and why."""
     _check_folder(folder)
     bouts, excluded = prepared.bouts, prepared.excluded

@@ -17,7 +17,7 @@ from imuforge.core.scene import Body, Frame, Stage
 from imuforge.formats.options import Options
 from imuforge.jobs.scenes import ignore_note
 from imuforge.jobs.stream.playback import Outlet, Streamed
-from imuforge.sources.channels import STANDARD_INPUT, is_file, pieces_from
+from imuforge.sources.arrivals import STANDARD_INPUT, arrivals_from, is_file
 from imuforge.sources.endpoints import full_endpoint
 from imuforge.sources.samples import Sample, live_samples
 from imuforge.unity_bridge.pacing import check_pace, sleep_until
@@ -52,7 +52,7 @@ def stream_live(
         speed = 1.0
 
     def send(publisher: Publisher) -> None:
-        pieces = pieces_from(source, on_note)
+        pieces = arrivals_from(source, on_note)
         samples = live_samples(pieces, options, on_note, is_replay=speed is not None)
         with about("standard input" if source == STANDARD_INPUT else source), closing(pieces), closing(samples):
             for sample in _paced(samples, speed, on_note):

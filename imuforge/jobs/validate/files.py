@@ -10,7 +10,8 @@ from imuforge.core.arrays import Bools
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output, save_npz, write_text
 from imuforge.core.windows import Windows
-from imuforge.formats.tables import TABLE_SUFFIXES, suffix_of, write_table
+from imuforge.formats.registry import suffix_of
+from imuforge.formats.tables import TABLE_SUFFIXES, write_table
 from imuforge.formats.window_sets.stores import labels_beside
 from imuforge.validate.baseline import load_model
 from imuforge.validate.pipeline import validate_windows

@@ -28,7 +28,8 @@ _SOLIDS: dict[int, ShapeKind] = {
 class Appearance:
     """`stage` is what a `mujoco.MjModel` looks like, and `poses(data)` is where its bodies are.
 
-    Every body is there, even one with no shapes; the world is there only if it has solids, such as stairs.
+    Every body is there, even one with no shapes; the world is there only if it has solids, such as stairs,
+    and is nobody's parent.
     `trails` names the bodies that leave one. By default: those with an accelerometer, or else the first free body,
     or else the last body.
     """
@@ -47,7 +48,8 @@ class Appearance:
             own = geoms[model.geom_bodyid[geoms] == body]
             shapes = tuple(_shape(model, geom, share) for geom in own)
             color = tuple(_geom_colors(model)[own[0], :3]) if len(own) else (0.5, 0.5, 0.5)
-            bodies.append(Body(names[body], shapes, color, "body", trail=body in trailed))
+            parent = names[model.body_parentid[body]] if model.body_parentid[body] else None
+            bodies.append(Body(names[body], shapes, color, "body", trail=body in trailed, parent=parent))
         self.stage = Stage(tuple(bodies), title=title, ground_m=_ground_m(model))
 
     def poses(self, data: Any) -> tuple[Floats, Floats]:

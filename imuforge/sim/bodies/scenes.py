@@ -13,6 +13,7 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import about
 from imuforge.core.files import PathLike
 from imuforge.core.scene import Scene
+from imuforge.formats.registry import format_of
 from imuforge.sim.bodies.appearance import Appearance
 from imuforge.sim.bodies.driving import stepped
 from imuforge.sim.bodies.mjcf import load_model
@@ -25,9 +26,9 @@ _SHOWN_HZ = 60.0
 
 
 def load_scene(path: PathLike) -> Scene:
-    """A BVH clip, or the first 10 s of an MJCF model left to its own dynamics."""
+    """A mocap clip, or the first 10 s of an MJCF model left to its own dynamics."""
     name = Path(path).name
-    if ".bvh" in name.lower():
+    if format_of(path, "mocap"):
         from imuforge.sim.mocap.clips import mocap_clip
 
         clip = mocap_clip(path)

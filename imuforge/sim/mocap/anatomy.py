@@ -15,7 +15,7 @@ from imuforge.body.skeleton import ARM, LEG, NEXT, SIDES, Limb, sided
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
 from imuforge.core.frames import compose, from_heading, from_matrices, inverse, rotate
-from imuforge.formats.mocap.bvh import Joint
+from imuforge.formats.mocap.capture import Joint
 
 World = Mapping[str, tuple[Floats, Floats]]
 

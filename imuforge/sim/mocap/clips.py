@@ -1,4 +1,4 @@
-"""A BVH file as a clip: in metres with z up, without its lead-in, and smooth enough to differentiate twice."""
+"""A mocap file as a clip: in metres with z up, without its lead-in, and smooth enough to differentiate twice."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -18,7 +18,8 @@ from imuforge.core.files import PathLike
 from imuforge.core.frames import compose, continuous, rotate
 from imuforge.core.notes import Note
 from imuforge.core.sampling import interpolate
-from imuforge.formats.mocap.bvh import Bvh, Joint, read_bvh
+from imuforge.formats.mocap.capture import Capture, Joint
+from imuforge.formats.registry import read_as
 from imuforge.sim.curves.smoothing import fit_poses
 from imuforge.sim.mocap import guesses
 from imuforge.sim.mocap.anatomy import World, find_limbs, limb_frames
@@ -50,26 +51,26 @@ def mocap_clip(
     joints: the joint at the root of a limb, such as {"right_thigh": "Bone012"}, where its name does not tell.
     """
     with about(path):
-        bvh = read_bvh(path)
-        frame_s = _frame_s(bvh, frame_rate_hz)
-        limbs = find_limbs(bvh.joints, joints or {})
-        poses = {joint.name: bvh.pose(joint) for joint in bvh.joints}
-        raw = world_poses(_bones(bvh.joints, poses, 1.0, limbs), poses)
-        height = guesses.stature(bvh.joints, limbs, raw)
-        scale, notes = guesses.unit_m(unit, height)
-        if up is None:
+        mocap: Capture = read_as("mocap", path)
+        frame_s = _frame_s(mocap, frame_rate_hz)
+        limbs = find_limbs(mocap.joints, joints or {})
+        poses = mocap.poses
+        raw = world_poses(_bones(mocap.joints, poses, 1.0, limbs), poses)
+        height = guesses.stature(mocap.joints, limbs, raw)
+        scale, notes = guesses.unit_m(mocap.unit if unit is None else unit, height)
+        if (up := mocap.up if up is None else up) is None:
             up, note = guesses.up_axis(limbs, raw)
             notes.append(note)
         if skip_frames is None and (skip_frames := guesses.lead_in_frames(raw, frame_s, height)):
             notes.append(Note("repaired", f"a lead-in of {skip_frames} frame(s) is dropped (--skip)"))
-        rows = _kept_rows(len(bvh.frames), frame_s, skip_frames or 0, duration_s)
+        rows = _kept_rows(len(mocap), frame_s, skip_frames or 0, duration_s)
         cutoff_hz = min(_USUAL_CUTOFF_HZ, 0.25 / frame_s) if cutoff_hz is None else cutoff_hz
         check_range(
             f"the cut-off for {1 / frame_s:.4g} frames a second", cutoff_hz, 0.1, min(0.5 / frame_s, 100) + 1e-3
         )
         turn_wxyz = np.array(choose(up.lower().lstrip("+"), guesses.TURNS_UP_WXYZ, "up axis"), float)
 
-    skeleton = [replace(j, offset=scale * j.offset, tip=None if j.tip is None else scale * j.tip) for j in bvh.joints]
+    skeleton = [replace(j, offset=scale * j.offset, tip=None if j.tip is None else scale * j.tip) for j in mocap.joints]
     poses = {name: pose[rows] * np.repeat([scale, 1], [3, 4]) for name, pose in poses.items()}
     root = poses[skeleton[0].name]
     root[:] = pose_rows(rotate(turn_wxyz, root[:, :3]), compose(turn_wxyz, root[:, 3:]))
@@ -90,17 +91,17 @@ def mocap_clip(
         partial(_labels, skeleton, world, limbs, frame_s),
         step_s,
         scenery=lambda: [{"type": "plane", "size": (0, 0, 1), "pos": (0, 0, floor_m)}],
-        notes=(*bvh.notes, *notes),
+        notes=(*mocap.notes, *notes),
     )
 
 
-def _frame_s(bvh: Bvh, frame_rate_hz: float | None) -> float:
+def _frame_s(mocap: Capture, frame_rate_hz: float | None) -> float:
     """Files round their frame time: 0.008333 stands for 120 frames a second."""
     if frame_rate_hz is None:
-        if not 1e-4 <= bvh.frame_s <= 1:
-            raise InputError(f"a Frame Time of {bvh.frame_s:g} s cannot be right; give --frame-rate")
-        frame_rate_hz = 1 / bvh.frame_s
-        frame_rate_hz = round(frame_rate_hz) if abs(round(frame_rate_hz) * bvh.frame_s - 1) < 2e-4 else frame_rate_hz
+        if not 1e-4 <= mocap.frame_s <= 1:
+            raise InputError(f"a Frame Time of {mocap.frame_s:g} s cannot be right; give --frame-rate")
+        frame_rate_hz = 1 / mocap.frame_s
+        frame_rate_hz = round(frame_rate_hz) if abs(round(frame_rate_hz) * mocap.frame_s - 1) < 2e-4 else frame_rate_hz
     check_range("the frame rate", frame_rate_hz, 1, 1e4)
     return 1 / frame_rate_hz
 

@@ -1,4 +1,4 @@
-"""What a BVH file does not say: its unit, which way is up, and where the real motion starts."""
+"""What a mocap file may not say: its unit, which way is up, and where the real motion starts."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,8 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, norms
 from imuforge.core.errors import check_range, choose
 from imuforge.core.notes import Note
-from imuforge.formats.mocap.bvh import Joint
+from imuforge.formats.mocap.capture import Joint
+from imuforge.signal.windows import cut
 from imuforge.sim.mocap.anatomy import World
 
 UNITS_M = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "cmu": 0.0254 / 0.45}
@@ -94,7 +95,7 @@ def lead_in_frames(world: World, frame_s: float, height: float) -> int:
 
 def glitches(pose: Floats, frame_s: float) -> Bools:
     """Frames where a joint leaps away for an instant. Smoothing would turn each into a blow."""
-    around = np.lib.stride_tricks.sliding_window_view(np.pad(pose, ((2, 2), (0, 0)), "edge"), 5, axis=0)
-    stray = pose - np.median(around, axis=2)
+    around = cut(np.pad(pose, ((2, 2), (0, 0)), "edge"), 5)
+    stray = pose - np.median(around, axis=1)
     # A true peak also departs from the median, by about the acceleration times the frame time squared.
     return np.asarray((norms(stray[:, :3]) > 0.02 + 40 * frame_s**2) | (norms(stray[:, 3:]) > 0.05 + 150 * frame_s**2))

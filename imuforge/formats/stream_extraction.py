@@ -11,11 +11,11 @@ from imuforge.core.arrays import Bools, Floats
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S
+from imuforge.formats.column_names import role_of, squash
 from imuforge.formats.columns.clocks import TimeColumn, clock_of, time_column, typical_step
 from imuforge.formats.columns.devices import quirks_of
 from imuforge.formats.columns.selection import SeveralError, column_for
 from imuforge.formats.columns.sensors import Signal
-from imuforge.formats.names import role_of, squash
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair.bridging import with_holes_filled, without_missing

@@ -12,7 +12,7 @@ from contextlib import closing, suppress
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note, OnNote
 from imuforge.sources.inlet import Inlet
-from imuforge.sources.lines import Piece
+from imuforge.sources.lines import Arrival
 
 STANDARD_INPUT = "-"
 
@@ -30,10 +30,10 @@ def is_file(source: str) -> bool:
         return False
 
 
-def pieces_from(source: str, on_note: OnNote) -> Generator[Piece, None, None]:
+def arrivals_from(source: str, on_note: OnNote) -> Generator[Arrival, None, None]:
     """Read on a thread, so that the times of arrival stay true while the caller is busy."""
     chunks = _standard_input() if source == STANDARD_INPUT else _messages(source, on_note)
-    waiting: queue.Queue[Piece | Exception | None] = queue.Queue(_MOST_WAITING)
+    waiting: queue.Queue[Arrival | Exception | None] = queue.Queue(_MOST_WAITING)
     stop = threading.Event()
     reader = threading.Thread(target=_read, args=(chunks, waiting, stop), name="imuforge reader", daemon=True)
     reader.start()
@@ -54,9 +54,9 @@ def pieces_from(source: str, on_note: OnNote) -> Generator[Piece, None, None]:
 
 
 def _read(
-    chunks: Generator[bytes, None, None], waiting: queue.Queue[Piece | Exception | None], stop: threading.Event
+    chunks: Generator[bytes, None, None], waiting: queue.Queue[Arrival | Exception | None], stop: threading.Event
 ) -> None:
-    def hand_over(item: Piece | Exception | None) -> None:
+    def hand_over(item: Arrival | Exception | None) -> None:
         while not stop.is_set():
             with suppress(queue.Full):
                 waiting.put(item, timeout=_WAIT_S)
@@ -66,7 +66,7 @@ def _read(
     try:
         with closing(chunks):
             for data in chunks:
-                hand_over(Piece(time.monotonic() - began_s, data))
+                hand_over(Arrival(time.monotonic() - began_s, data))
                 if stop.is_set():
                     break
         hand_over(None)

@@ -16,8 +16,8 @@ from typing import IO, Any
 
 from imuforge.core.errors import InputError
 from imuforge.formats import limits
+from imuforge.formats.registry import is_table_name, suffix_of
 
-_TABLE_FILE = re.compile(r"\.(?:csv|tsv|txt|dat|log|tum)(?:\.(?:gz|bz2|xz))?$|\.(?:parquet|xlsx)$", re.IGNORECASE)
 _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh9": bz2.open,
@@ -27,18 +27,18 @@ _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzi
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class ByteSource:
     """`path` is real for a file; for a member or a sheet it continues its container's path."""
 
     path: PurePath
     stored_bytes: int
     open_stored: Callable[[], IO[bytes]]
-    find: Callable[[PurePath], "Source | None"]
+    find: Callable[[PurePath], "ByteSource | None"]
     """Another file on the same disk or in the same archive, if there is one by that path."""
 
     @property
     def stem(self) -> str:
-        return _TABLE_FILE.sub("", self.path.name)
+        return self.path.name[: -len(suffix_of(self.path))] if is_table_name(self.path) else self.path.name
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -51,7 +51,7 @@ class Source:
             yield stream if unpack is None else stack.enter_context(unpack(stream))
 
 
-def sources_in(path: Path) -> list[Source]:
+def sources_in(path: Path) -> list[ByteSource]:
     """The tables that a file, a workbook, a zip archive or a folder holds."""
     if path.is_dir():
         return [source for file in files_under(path) if is_table_name(file) for source in _listed(file)]
@@ -62,28 +62,24 @@ def sources_in(path: Path) -> list[Source]:
         return _members(source) if is_zip else [source]
 
 
-def file_source(path: Path) -> Source:
+def file_source(path: Path) -> ByteSource:
     with _refusing_damage():
         size = path.stat().st_size
     if not path.is_file():
         raise InputError("this is not a regular file; save the data to a file first")
-    return Source(path, size, lambda: path.open("rb"), _find_file)
+    return ByteSource(path, size, lambda: path.open("rb"), _find_file)
 
 
-def _find_file(path: PurePath) -> Source | None:
+def _find_file(path: PurePath) -> ByteSource | None:
     return file_source(Path(path)) if Path(path).is_file() else None
 
 
-def _listed(file: Path) -> list[Source]:
+def _listed(file: Path) -> list[ByteSource]:
     """A workbook's sheets. A damaged one stays in the list, to be reported when its turn comes."""
     with suppress(InputError):
         if file.suffix.lower() == ".xlsx":
             return sources_in(file)
     return [file_source(file)]
-
-
-def is_table_name(path: PurePath) -> bool:
-    return bool(_TABLE_FILE.search(path.name))
 
 
 def files_under(folder: Path) -> list[Path]:
@@ -100,7 +96,7 @@ def _is_hidden(name: str) -> bool:
     return name.startswith((".", "~$", "__MACOSX")) and name not in (".", "..")
 
 
-def _members(container: Source) -> list[Source]:
+def _members(container: ByteSource) -> list[ByteSource]:
     archive = zipfile.ZipFile(os.fspath(container.path))
     entries = archive.infolist()
     limits.check_file_count(len(entries))
@@ -111,15 +107,15 @@ def _members(container: Source) -> list[Source]:
     if "xl/workbook.xml" in names:
         sheets = _sheets(Path(container.path).absolute(), tuple((entry.filename, entry.CRC) for entry in entries))
         paths = [container.path / title if len(sheets) > 1 else container.path for title, _, _ in sheets]
-        return [Source(path, size, text, _find_file) for path, (_, size, text) in zip(paths, sheets, strict=True)]
+        return [ByteSource(path, size, text, _find_file) for path, (_, size, text) in zip(paths, sheets, strict=True)]
     if "mimetype" in names:
         raise InputError("OpenDocument files cannot be read; save it as .xlsx or .csv")
-    members: dict[PurePath, Source] = {}
+    members: dict[PurePath, ByteSource] = {}
     for entry in sorted(entries, key=lambda entry: entry.filename):
         parts = [part for part in re.split(r"[/\\:]", entry.filename) if part not in ("", ".", "..")]
         path = PurePath(container.path, *parts)
         if parts and is_table_name(path) and not entry.is_dir() and not any(map(_is_hidden, parts)):
-            members[path] = Source(path, entry.compress_size, partial(archive.open, entry), members.get)
+            members[path] = ByteSource(path, entry.compress_size, partial(archive.open, entry), members.get)
     return list(members.values())
 
 

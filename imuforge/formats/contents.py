@@ -1,24 +1,18 @@
 """What a file holds, and which recordings a folder holds."""
 
-import zipfile
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path, PurePath
-from typing import Literal
 
 from imuforge.core.errors import InputError, about
-from imuforge.core.files import PathLike, check_output, load_npz
+from imuforge.core.files import PathLike, check_output
 from imuforge.core.windows import Windows
 from imuforge.formats import uci_har
 from imuforge.formats.options import Columns, Options
-from imuforge.formats.parsing.loading import npy_shape
-from imuforge.formats.parsing.sources import file_source, files_under, sources_in
-from imuforge.formats.scene_file import STAGE_ARRAY
+from imuforge.formats.parsing.containers import file_source, files_under, sources_in
+from imuforge.formats.registry import Kind, format_of, read_as
 from imuforge.formats.sessions import companions_of, named_tables, sessions_among
-from imuforge.formats.tables import suffix_of
 from imuforge.formats.trajectories import is_trajectory
-
-Kind = Literal["recording", "trajectory", "windows", "scene", "mocap", "mjcf"]
-_BY_SUFFIX: dict[str, Kind] = {".bvh": "mocap", ".xml": "mjcf", ".mjcf": "mjcf"}
 
 
 def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | None = None) -> Kind:
@@ -27,31 +21,27 @@ def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | N
     if file.is_dir():
         return "recording"
     with about(path):
-        source, suffix = file_source(file), suffix_of(file).removesuffix(".gz")
-        if suffix in _BY_SUFFIX:
-            return _BY_SUFFIX[suffix]
-        if file.suffix.lower() == ".npz":
-            return "scene" if f"{STAGE_ARRAY}.npy" in _names_in(file) else "windows"
-        if suffix == ".npy":
-            with source.open() as stream:
-                return "recording" if len(npy_shape(stream)) == 2 else "windows"
+        file_source(file)  # refuses what is missing, whatever its extension
+        if (known := format_of(file)) and known.holds != "table":
+            return known.holds
         sources, options = sources_in(file), Options(columns=columns, encoding=encoding)
         tables = named_tables(sources[0], options, head_only=True) if len(sources) == 1 else []
         return "trajectory" if any(map(is_trajectory, tables)) else "recording"
 
 
 def read_windows(path: PathLike) -> Windows:
-    """A windows file (`.npz`), or UCI HAR's folder or zip."""
+    """A file of windows, or UCI HAR's folder or zip."""
     with about(path):
         if Path(path).is_dir() or Path(path).suffix.lower() == ".zip":
             leads = list(filter(uci_har.is_lead, sources_in(Path(path))))
             if not leads:
                 raise InputError("it holds no windows; cut recordings into windows with imuforge prepare")
             return uci_har.windows_of(leads)
-        if suffix_of(path) == ".npy":
-            raise InputError("a bare array of windows has no rate; give it to imuforge validate, with --rate")
         try:
-            return Windows.from_arrays(load_npz(path))
+            arrays = read_as("windows", path)
+            if not isinstance(arrays, Mapping):
+                raise InputError("a bare array of windows has no rate; give it to imuforge validate, with --rate")
+            return Windows.from_arrays(arrays)
         except InputError:
             raise
         except (TypeError, ValueError) as error:
@@ -94,11 +84,3 @@ def check_not_input(output: PathLike, source: PathLike) -> None:
 def _on_disk(path: PurePath) -> Path:
     """A sheet's workbook; anything else as it is."""
     return Path(path) if Path(path).exists() else Path(path.parent)
-
-
-def _names_in(archive: Path) -> list[str]:
-    try:
-        with zipfile.ZipFile(archive) as opened:
-            return opened.namelist()
-    except zipfile.BadZipFile as error:
-        raise InputError(f"not a usable .npz ({error}); save it again with numpy.savez") from error

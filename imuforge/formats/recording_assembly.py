@@ -9,10 +9,9 @@ from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording, clock_rate_hz
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.formats.column_names import squash
 from imuforge.formats.columns.scales import is_reversed, stated_scales
 from imuforge.formats.columns.sensors import Signal, chosen_signals
-from imuforge.formats.extraction import extract
-from imuforge.formats.names import squash
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair import inference
@@ -21,6 +20,7 @@ from imuforge.formats.repair.inference import Stated
 from imuforge.formats.repair.ordering import alternates
 from imuforge.formats.repair.physics import Evidence
 from imuforge.formats.repair.streams import Stream, labels_of
+from imuforge.formats.stream_extraction import extract
 from imuforge.formats.units import DEG
 
 

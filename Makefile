@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint bench tools clean
+.PHONY: demo test lint bench models tools clean
 
 demo: $(VENV)/.base
 	$(BIN)/imuforge demo
@@ -20,6 +20,9 @@ lint: $(VENV)/.dev
 
 bench: $(VENV)/.bench tools
 	$(BIN)/python -m benchmarks $(ONLY)
+
+models: $(VENV)/.dev
+	$(BIN)/imuforge train models $(ONLY) $(if $(STALE),--stale)
 
 tools:
 	@sh scripts/install-tools.sh

@@ -16,10 +16,11 @@ from imuforge.recon.gdsr.rough import FRONT_ENDS, rough_of
 from imuforge.recon.gdsr.segmentation import segment
 from imuforge.recon.piece import Piece
 from imuforge.sim.curves.shapes import FAMILIES, KINDS, SHAPES
+from imuforge.train.gdsr.batches import parameter_loss, plan_of
 from imuforge.train.gdsr.examples import Examples
-from imuforge.train.gdsr.loops import fit, parameter_loss
 from imuforge.train.gdsr.losses import PARAMETERS_ONLY, WEIGHTS
 from imuforge.train.gdsr.synthetic import synthetic_examples
+from imuforge.train.loop import fit
 
 CHAINS, STEPS = 500, 900
 CONTESTED = ("s_shape", "polynomial")
@@ -27,7 +28,7 @@ CONTESTED = ("s_shape", "polynomial")
 
 def trained(examples: Examples, weights: tuple[float, float, float]) -> Networks:
     networks = new_networks()
-    fit(networks.heads, parameter_loss(examples, weights), STEPS, np.random.default_rng(0))
+    fit(networks.heads, parameter_loss(examples, weights), plan_of(STEPS), np.random.default_rng(0))
     return networks
 
 

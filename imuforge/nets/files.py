@@ -1,4 +1,4 @@
-"""Models on disk: safetensors, with a kind, a version and plain settings in the header. Needs no torch."""
+"""Models on disk: safetensors, with a kind, a version, plain settings and any text in the header. Needs no torch."""
 
 import json
 from collections.abc import Mapping
@@ -18,9 +18,11 @@ Arrays = dict[str, NDArray[Any]]
 
 def save_model(path: PathLike, kind: str, arrays: Mapping[str, NDArray[Any]], settings: Mapping[str, Any]) -> None:
     """`kind` is the NAME of `imuforge train NAME`. `settings` is anything that JSON can hold."""
+    texts = {name: array.tolist() for name, array in arrays.items() if np.asarray(array).dtype.kind == "U"}
+    numbers = {name: np.array(array, order="C") for name, array in arrays.items() if name not in texts}
+    header = {"kind": kind, "version": VERSION, "settings": settings} | ({"texts": texts} if texts else {})
     # One entry, because safetensors writes several in any order, and equal models should give equal bytes.
-    header = {"imuforge": json.dumps({"kind": kind, "version": VERSION, "settings": settings}, sort_keys=True)}
-    packed = safetensors.numpy.save({name: np.array(array, order="C") for name, array in arrays.items()}, header)
+    packed = safetensors.numpy.save(numbers, {"imuforge": json.dumps(header, sort_keys=True)})
     with atomic_path(path) as scratch:
         scratch.write_bytes(packed)
 
@@ -33,6 +35,7 @@ def load_model(path: PathLike, kind: str) -> tuple[Arrays, dict[str, Any]]:
             header = json.loads((file.metadata() or {})["imuforge"])
             found, version, settings = header["kind"], header["version"], dict(header["settings"])
             arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+            texts = {name: np.array(text, np.str_) for name, text in dict(header.get("texts", {})).items()}
     except OSError as error:
         raise InputError(f"{path}: cannot read this model; check the path") from error
     except (safetensors.SafetensorError, KeyError, TypeError, ValueError) as error:
@@ -43,4 +46,4 @@ def load_model(path: PathLike, kind: str) -> tuple[Arrays, dict[str, Any]]:
         raise InputError(f"{path}: model version {version} is not {VERSION}; upgrade imuforge")
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise InputError(f"{path}: the model holds NaN or infinity; {remedy}")
-    return arrays, settings
+    return arrays | texts, settings

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from imuforge import formats, sim
-from imuforge.body.activities import GAITS
+from imuforge.body.activities import ACTIVITIES, GAITS, JOG, STAIRS_DOWN, STAIRS_UP, WALK, climb_of, coarse_name
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output
@@ -21,14 +21,14 @@ from imuforge.recon.pdr3d.direction import CUES, forward_cues
 from imuforge.recon.pdr3d.footfalls import QUAT, Footfall, FootfallFinder
 from imuforge.recon.pdr3d.model import CARRIES, USUAL_HEIGHT_M, Coefficients, carry_of, save_coefficients
 from imuforge.recon.pdr3d.pedometer import length_terms
-from imuforge.recon.pdr3d.rhythm import STAIRS_UP, WALK, rhythm_figures
+from imuforge.recon.pdr3d.rhythm import rhythm_figures
 from imuforge.recon.piece import split_into_pieces
 from imuforge.synth.result import Synthetic
 from imuforge.train.speed.synthetic import carried, leg
 
 _LEAST_PEOPLE = 15
-_ROUTE = ("walk", "walk", "stairs_up", "walk", "stairs_down", "walk", "jog", "run")
-_GAIT_OF = {name: number for number, name in enumerate(GAITS)} | {"run": GAITS.index("jog")}
+_ROUTE = (WALK, WALK, STAIRS_UP, WALK, STAIRS_DOWN, WALK, JOG, "run")
+_GAIT_OF = {name: GAITS.index(coarse_name(name)) for name in ACTIVITIES if coarse_name(name) in GAITS}
 _GAIT_SHARES = np.array([0.4, 0.2, 0.2, 0.2])
 _CAUTIOUS_SHARES = np.array([0.7, 0.2, 0.05, 0.05])
 """For a fit with no real steps in it, since a false flight of stairs does more harm than a missed one."""
@@ -100,9 +100,9 @@ def _true_steps(made: Synthetic, placement: str, height_m: float, held_out: bool
         w, _, _, z = compose(footfall.samples[0, QUAT], inverse(truth.quat_wxyz[rows[0]]))
         move_m = rotate(from_heading(2 * np.arctan2(z, w)), np.diff(truth.pos_m[rows], axis=0)[0] / 2)
         gait = _GAIT_OF.get(last)
-        on_landing = gait is not None and gait >= STAIRS_UP and abs(move_m[2]) < _LEAST_RISE_M
+        on_landing = climb_of(last) and abs(move_m[2]) < _LEAST_RISE_M
         if gait is not None and first == last and not on_landing:
-            scale = USUAL_HEIGHT_M / height_m if gait < STAIRS_UP else 1.0
+            scale = 1.0 if climb_of(last) else USUAL_HEIGHT_M / height_m
             yield _Example(footfall, placement, gait, move_m * scale, held_out)
 
 
@@ -130,7 +130,7 @@ def _fit(examples: Sequence[_Example]) -> Coefficients:
         )
         length_m[gait] = _fit_length(terms, norms(moves_m))
         forward[gait] = _fit_forward(np.array([forward_cues(one.footfall) for one in known]), moves_m[:, :2])
-        if gait >= STAIRS_UP:
+        if climb_of(GAITS[gait]):
             inclination_rad[gait] = np.arctan2(moves_m[:, 2].sum(), norms(moves_m[:, :2]).sum())
     return Coefficients(length_m, inclination_rad, *_fit_rhythm(examples), forward)
 
@@ -174,8 +174,9 @@ def _gaits(examples: Sequence[_Example]) -> Ints:
 
 def _scores(coefficients: Coefficients, examples: Sequence[_Example]) -> dict[str, float]:
     """Single steps, before the buffer. `gait_recall` is the mean over the gaits."""
-    walked = [(one.footfall, one.move_m) for one in examples if one.gait == WALK and one.move_m is not None]
-    error_m = [coefficients.length_m[WALK] @ length_terms(step) - norms(true_m) for step, true_m in walked]
+    walk = _GAIT_OF[WALK]
+    walked = [(one.footfall, one.move_m) for one in examples if one.gait == walk and one.move_m is not None]
+    error_m = [coefficients.length_m[walk] @ length_terms(step) - norms(true_m) for step, true_m in walked]
     scores = {"walk_length_mae_m": float(np.abs(error_m).mean())} if walked else {}
     for name, real in (("gait_recall", False), ("real_gait_recall", True)):
         if part := [one for one in examples if (one.move_m is None) == real]:

@@ -1,30 +1,32 @@
 """The real windows that checks are calibrated on: the shipped measures of pocket data, or the user's own."""
 
+import zipfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from imuforge.core.arrays import Bools, Ints, Strings
 from imuforge.core.errors import InputError
-from imuforge.core.files import MODELS_DIR, load_npz
+from imuforge.core.files import MODELS_DIR, PathLike, load_npz, save_npz
 from imuforge.formats.window_sets.arrays import Generated
+from imuforge.nets import files
+from imuforge.nets.files import Arrays
 from imuforge.validate.calibration import FEWEST_REAL
 from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
+from imuforge.validate.network import TAPS
 from imuforge.validate.screening import Screened
 
-MODEL_VERSION = 1
-SHIPPED_MODEL = MODELS_DIR / "validate.npz"
+KIND = "validate"
+SHIPPED_MODEL = MODELS_DIR / "validate.safetensors"
 _MARGIN, _MARGIN_AT_LOW_RATES = 1.05, 1.35
 """How much wider the limits must be for other studies' people and phones. Set on OxIOD and on WISDM."""
 _MOST_REAL_WINDOWS = 4000
-
-Arrays = dict[str, NDArray[Any]]
+_HEAD = "4"
+"""The number of a recogniser's last layer. Version 1 left it out, and kept kernels as (outputs, inputs, taps)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +67,27 @@ class Model:
         data = Generated(part["windows"].astype(np.float32), float(part["rate_hz"]), part["labels"], name="imuforge")
         return Screened(data, Form(), np.ones(len(data), bool))
 
+    def save(self, path: PathLike) -> None:
+        """A name that ends in `.npz` gets a version 1 archive, which every release reads."""
+        if Path(path).suffix != ".npz":
+            return files.save_model(path, KIND, self.arrays, {})
+        arrays = {"validate_version": np.array(1)}
+        for name, values in self.arrays.items():
+            if "/kernel" in name:
+                values = (values if name.endswith(_HEAD) else values.reshape(TAPS, -1, values.shape[1])).T
+            arrays[name.removesuffix(_HEAD) if name.endswith(("kernel" + _HEAD, "bias" + _HEAD)) else name] = values
+        return save_npz(path, arrays, compress=True)
+
 
 def load_model(path: Path) -> Model:
-    arrays = load_npz(path)
-    if int(arrays.get("validate_version", -1)) != MODEL_VERSION:
+    if not zipfile.is_zipfile(path):
+        return Model(files.load_model(path, KIND)[0])
+    stored, arrays = load_npz(path), {}
+    if int(stored.pop("validate_version", -1)) != 1:
         raise InputError(f"{path}: not a model that this imuforge reads; make one with `imuforge train validate`")
+    for name, values in stored.items():
+        kept = values.T.reshape(-1, len(values)) if "/kernel" in name else values
+        arrays[name + _HEAD if name.endswith(("/kernel", "/bias")) else name] = kept
     return Model(arrays)
 
 

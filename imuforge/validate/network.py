@@ -3,21 +3,28 @@
 There is one network for each view of the data, because generators do not always keep both sensors, or their units.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
+from imuforge.body.activities import GAITS, STILL
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import levelling, to_matrices
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.nets.layers import Conv, Dense, Dropout, Layer, Summary
+from imuforge.nets.runner import Weights, run
 from imuforge.validate.batch_filters import RATE_HZ, TINY, band, detrended, integral, resampled, rms, taper
 from imuforge.validate.strapdown import strap_down, to_world
 
-ACTIVITIES = ("walk", "jog", "stairs_up", "stairs_down", "still")
+ACTIVITIES = (*GAITS, STILL)
 NETWORK_HZ = 20.0
-KERNEL = 5
-STRIDES = (1, 2, 1, 2)
+TAPS = 5
+LAYERS: tuple[Layer, ...] = (
+    *(Conv(outputs, TAPS, stride) for outputs, stride in ((32, 1), (48, 2), (48, 1), (64, 2))),
+    Summary(),
+    Dropout(0.2),
+    Dense(len(ACTIVITIES)),
+)
 
 
 def view_of(pieces: Floats, rate_hz: float, view: str) -> Floats:
@@ -26,15 +33,9 @@ def view_of(pieces: Floats, rate_hz: float, view: str) -> Floats:
     return resampled(VIEWS[view](signals), RATE_HZ, NETWORK_HZ).astype(np.float32)
 
 
-def log_chances(inputs: Floats, weights: Mapping[str, Floats]) -> Floats:
+def log_chances(inputs: Floats, weights: Weights) -> Floats:
     """The log-probability of each of `ACTIVITIES`, (N, 5)."""
-    hidden = inputs.transpose(0, 2, 1)
-    for layer, stride in enumerate(STRIDES):
-        padded = np.pad(hidden, ((0, 0), (KERNEL // 2, KERNEL // 2), (0, 0)))
-        patches = sliding_window_view(padded, KERNEL, axis=1)[:, ::stride]
-        kernel = weights[f"kernel{layer}"].astype(np.float32)
-        hidden = np.maximum(np.tensordot(patches, kernel, ((2, 3), (1, 2))) + weights[f"bias{layer}"], 0)
-    logits = np.hstack([hidden.mean(axis=1), hidden.max(axis=1)]) @ weights["kernel"].T + weights["bias"]
+    logits = run(LAYERS, weights, inputs.mT)
     logits -= logits.max(axis=1, keepdims=True)
     return np.asarray(logits - np.log(np.exp(logits).sum(axis=1, keepdims=True)))
 

@@ -25,3 +25,8 @@ def test_other_files_are_refused(tmp_path, monkeypatch):
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             load_model(tmp_path / name, "speed")
+
+
+def test_text_is_kept(tmp_path):
+    save_model(tmp_path / "m", "speed", {"labels": np.array(["walk", "café"])}, {})
+    assert load_model(tmp_path / "m", "speed")[0]["labels"].tolist() == ["walk", "café"]

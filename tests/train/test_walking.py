@@ -7,7 +7,7 @@ import imuforge
 from imuforge import synth
 from imuforge.core.errors import InputError
 from imuforge.nets.files import save_model
-from imuforge.recon.walking.terrain import MARGIN_ROWS, compressed, load_weights, stair_log_odds
+from imuforge.recon.walking.terrain import CHANNELS, LAYERS, MARGIN_ROWS, compressed, load_weights, stair_log_odds
 
 
 @pytest.fixture(autouse=True)
@@ -16,15 +16,15 @@ def torch(need):
 
 
 def test_numpy_gives_what_torch_gives(torch):
-    from imuforge.train.walking.network import new_network, plain_weights
+    from imuforge.nets.twin import Twin
 
     torch.manual_seed(0)
     waves = np.random.default_rng(0).normal(size=(4511, 6)).astype(np.float32)
-    padded = torch.from_numpy(compressed(np.pad(waves, [(MARGIN_ROWS, MARGIN_ROWS), (0, 0)], "edge")).T[None])
-    network = new_network()
+    padded = torch.from_numpy(compressed(np.pad(waves, [(MARGIN_ROWS, MARGIN_ROWS), (0, 0)], "edge"))[None])
+    network = Twin(LAYERS, CHANNELS)
     network(padded)
-    logits = network.eval()(padded)[0].detach().numpy().T
-    assert stair_log_odds(waves, plain_weights(network)) == pytest.approx(logits[:, 1:] - logits[:, :1], abs=1e-4)
+    logits = network.eval()(padded)[0].detach().numpy()
+    assert stair_log_odds(waves, network.weights()) == pytest.approx(logits[:, 1:] - logits[:, :1], abs=1e-4)
 
 
 def test_the_command_trains_on_labelled_files_and_scores_whoever_is_held_out(cli, tmp_path):

@@ -1,6 +1,7 @@
 """`imuforge train gdsr`, as one call."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from imuforge.core.recording import Recording
 from imuforge.core.seeds import generators
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.gdsr.networks import SHIPPED, load_networks, new_networks
+from imuforge.train.gdsr.batches import cut_loss, family_loss, parameter_loss, plan_of
 from imuforge.train.gdsr.examples import Examples, examples_of
-from imuforge.train.gdsr.loops import cut_loss, family_loss, fit, parameter_loss
 from imuforge.train.gdsr.reference import label_from_reference
 from imuforge.train.gdsr.synthetic import synthetic_examples
+from imuforge.train.loop import fit
 
 CHAINS = 3000
 STEPS = 5000
@@ -33,6 +35,7 @@ def train_gdsr(
     from_shipped: bool = False,
     seed: int = 0,
     progress: Progress = no_progress,
+    checkpoints: Path | None = None,
 ) -> dict[str, Any]:
     """Train on `chains` synthetic chains and on any pairs of a recording and its optical reference, and save.
 
@@ -57,6 +60,7 @@ def train_gdsr(
     networks = load_networks(SHIPPED) if from_shipped else new_networks(seed)
     losses = {"cuts": cut_loss, "families": family_loss, "heads": parameter_loss}
     for index, (name, loss) in enumerate(losses.items(), 1):
-        summary[f"{name}_loss"] = fit(getattr(networks, name), loss(examples), steps, rng, stage(index))
+        network = getattr(networks, name).train()
+        summary[f"{name}_loss"] = fit(network, loss(examples), plan_of(steps), rng, stage(index), checkpoints)
     networks.save(output, summary)
     return summary

@@ -9,7 +9,9 @@ from imuforge.core.progress import Progress
 from imuforge.nets.files import Arrays
 from imuforge.nets.torch_blocks import load_weights, weights_of
 from imuforge.recon.speed.architectures import NETWORKS
+from imuforge.train.loop import Plan, fit
 from imuforge.train.speed.bouts import Sampler
+from imuforge.train.speed.training import Recipe
 
 if TYPE_CHECKING:
     import torch
@@ -21,30 +23,25 @@ LEARNING_RATE = 4e-3
 FINE_TUNING_RATE = 5e-4
 
 
-def fit_network(
-    architecture: str, width: float, training: Sampler, steps: int, start: Arrays | None, seed: int, progress: Progress
-) -> Arrays:
-    """Adam on one cycle of the learning rate. The error is relative, so that running does not drown out walking."""
-    rng = np.random.default_rng(seed)
+def fit_network(recipe: Recipe, training: Sampler, progress: Progress) -> Arrays:
+    """The error is relative, so that running does not drown out walking."""
+
+    def loss(network: torch.nn.Module, rng: np.random.Generator) -> torch.Tensor:
+        windows, speed_mps = training.draw(BATCH, rng)
+        wanted = torch.tensor(speed_mps, dtype=torch.float32)
+        error = (network(torch.tensor(_disturbed(windows, rng))) - wanted) / (wanted + 1)
+        return torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.05)
+
+    (width, steps), start = recipe.size, recipe.start
     with torch.random.fork_rng(devices=[]):
-        torch.manual_seed(seed)
-        network = NETWORKS[architecture](width).train()
+        torch.manual_seed(recipe.seed)
+        network = NETWORKS[recipe.architecture](width).train()
         if start:
-            _resume(network, start)
+            _resume(network, start.arrays)
         # A narrow network bears a higher rate than a wide one.
         peak_rate = (FINE_TUNING_RATE if start else LEARNING_RATE) * min(0.25 / width, 1)
-        optimiser = torch.optim.AdamW(network.parameters(), peak_rate, weight_decay=0.05, fused=True)
-        for step in range(steps):
-            done = (step + 0.5) / steps
-            optimiser.param_groups[0]["lr"] = peak_rate * min(done / 0.1, (1 - done) / 0.9)
-            windows, speed_mps = training.draw(BATCH, rng)
-            wanted = torch.tensor(speed_mps, dtype=torch.float32)
-            error = (network(torch.tensor(_disturbed(windows, rng))) - wanted) / (wanted + 1)
-            optimiser.zero_grad()
-            torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.05).backward()
-            torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-            optimiser.step()
-            progress(step + 1, steps)
+        plan = Plan(steps, peak_rate, lambda done: min(done / 0.1, (1 - done) / 0.9), clip_norm=1.0)
+        fit(network, loss, plan, np.random.default_rng(recipe.seed), progress, recipe.checkpoints)
     return weights_of(network)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from imuforge import sim, synth
+from imuforge.body.activities import JOG, WALK
 from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.methods import ON_THE_BODY
 from imuforge.synth.result import Synthetic
@@ -12,10 +13,10 @@ from imuforge.train.speed.bouts import SpeedExample, bouts_of
 
 SHIPPED_PEOPLE = 250
 TRAINING_DEVICES = ("phone", "mpu9250", "icm20948", "bmi160", "lsm6ds3")
-SPEED_RANGES_MPS = {"walk": (0.35, 2.1), "jog": (1.6, 3.4), "run": (3.0, 5.5)}
+SPEED_RANGES_MPS = {WALK: (0.35, 2.1), JOG: (1.6, 3.4), "run": (3.0, 5.5)}
 _RATES_HZ = (100.0, 100.0, 100.0, 50.0, 20.0)
 _HOLDS = ("flat", "upright", "swing")
-_ROUTE = ("walk", "walk", "walk", "walk", "jog", "jog", "run", "run")
+_ROUTE = (WALK, WALK, WALK, WALK, JOG, JOG, "run", "run")
 """No stairs, as in the paper: with them, the models took real level walks for stairs, and so for half as fast."""
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class Recipe:
     start: SpeedModel | None = None
     balanced: bool = True
     seed: int = 0
+    checkpoints: Path | None = None
 
     def __post_init__(self) -> None:
         check_shape(self.architecture, 1.0 if self.width is None else self.width)
@@ -81,7 +83,6 @@ def train(bouts: Sequence[SpeedExample], recipe: Recipe, progress: Progress = no
     if len(samplers) < 2 or samplers[0].count < _LEAST_WINDOWS or not samplers[1].count:
         raise InputError("there is too little motion to train and validate on; give 30 s or more of walking")
     start = recipe.start.arrays if recipe.start else None
-    width, steps = recipe.size
     if recipe.architecture == "classic":
         arrays = _fit_classic(training)
     elif recipe.architecture == "gp":
@@ -89,8 +90,8 @@ def train(bouts: Sequence[SpeedExample], recipe: Recipe, progress: Progress = no
     else:
         from imuforge.train.speed.fit_network import fit_network
 
-        arrays = fit_network(recipe.architecture, width, samplers[0], steps, start, recipe.seed, progress)
-    model = _with_ranges(SpeedModel(recipe.architecture, arrays, width), samplers[0], rng)
+        arrays = fit_network(recipe, samplers[0], progress)
+    model = _with_ranges(SpeedModel(recipe.architecture, arrays, recipe.size[0]), samplers[0], rng)
     estimates = [model.speeds_mps(bout.signal, bout.height_m) for bout in validation]
     model = replace(model, noise=kalman_noise(estimates, [bout.reference_mps for bout in validation]))
     before = scores_of(recipe.start, validation)[1] if recipe.start else None

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from imuforge import formats, sim, synth
+from imuforge.body.activities import JOG, STILL, WALK
 from imuforge.core.arrays import Floats, Ints
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
 from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.window_sets.bouts import even_parts, signals_of
+from imuforge.nets.files import Arrays
 from imuforge.train.validate.variety import other_people, other_phones
-from imuforge.validate.baseline import MODEL_VERSION, Arrays, Model
+from imuforge.validate.baseline import Model
 from imuforge.validate.batch_filters import RATE_HZ
 from imuforge.validate.calibration import calibrated_measures
 from imuforge.validate.cutting import DURATIONS_S, RATES_HZ, PieceProfile, measure_pieces
@@ -24,7 +27,7 @@ _CALIBRATION_PIECES = 2400
 _TRAINING_PIECES = {"motion": 60_000, "force": 30_000, "shape": 30_000}
 _PASSES = 4
 _SIMULATED_PEOPLE, _SIMULATED_A_BATCH, _BATCH = 120, 125, 500
-_SPEEDS_MPS = {"walk": (0.55, 1.7), "jog": (1.7, 3.4)}
+_SPEEDS_MPS = {WALK: (0.55, 1.7), JOG: (1.7, 3.4)}
 _CALIBRATION_SHARES = (0.28, 0.23, 0.23, 0.23, 0.03)
 _TRAINING_SHARES = (0.38, 0.24, 0.17, 0.17, 0.04)
 """By `ACTIVITIES`. Walking gets the most, because bouts on stairs hold level landings under the wrong name."""
@@ -63,14 +66,14 @@ def simulated_walkers(people: int, seed: int) -> list[PocketBout]:
     rng = np.random.default_rng(seed)
     walkers = []
     for person, activity in product(range(people), range(len(ACTIVITIES))):
-        name = ACTIVITIES[activity].replace("still", "stand")
+        name = ACTIVITIES[activity].replace(STILL, "stand")
         made = synth.from_gait(
             name,
             placement="waist" if person % 3 == 2 else "pocket",
             duration_s=8,
             rate_hz=RATE_HZ,
             speed_mps=rng.uniform(*_SPEEDS_MPS[name]) if name in _SPEEDS_MPS else None,
-            turns_per_minute=20 if name == "walk" and person % 2 else 2,
+            turns_per_minute=20 if name == WALK and person % 2 else 2,
             sensor="ideal",
             seed=(seed, person),
             stairs=sim.Stairs(rng.uniform(0.15, 0.19), rng.uniform(0.26, 0.32), flight=None),
@@ -80,17 +83,21 @@ def simulated_walkers(people: int, seed: int) -> list[PocketBout]:
 
 
 def build_model(
-    walkers: Sequence[PocketBout], seed: int = 0, effort: float = 1.0, progress: Progress = no_progress
+    walkers: Sequence[PocketBout],
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Progress = no_progress,
+    checkpoints: Path | None = None,
 ) -> Model:
     """`effort` scales the number of pieces that are used."""
     if not 0 < effort <= 100 or seed < 0:
         raise InputError("the effort must lie above 0 and at most 100, and the seed cannot be negative")
     rng = np.random.default_rng(seed)
     # The examples are simulated, so that a model holds none of the recordings that it was trained on.
-    arrays = {"validate_version": np.array(MODEL_VERSION)} | example_arrays(simulated_walkers(2, seed), rng)
+    arrays = example_arrays(simulated_walkers(2, seed), rng)
     for done, view in enumerate(VIEWS):
         progress(done, len(VIEWS) + 1)
-        weights = train_recogniser(walkers, view, effort, seed)
+        weights = train_recogniser(walkers, view, effort, seed, checkpoints)
         arrays |= {f"{view}/{name}": values for name, values in weights.items()}
     profiles = [PieceProfile(rate_hz, duration_s) for rate_hz in RATES_HZ for duration_s in DURATIONS_S]
     count = round(_CALIBRATION_PIECES * min(max(effort, 0.05), 1))
@@ -111,7 +118,9 @@ def calibration_tables(
     return tables
 
 
-def train_recogniser(walkers: Sequence[PocketBout], view: str, effort: float, seed: int) -> Arrays:
+def train_recogniser(
+    walkers: Sequence[PocketBout], view: str, effort: float, seed: int, checkpoints: Path | None = None
+) -> Arrays:
     from imuforge.train.validate.recogniser import fit_network
 
     rng = np.random.default_rng(seed)
@@ -129,7 +138,7 @@ def train_recogniser(walkers: Sequence[PocketBout], view: str, effort: float, se
         if view == "shape":  # scaling each channel by itself distorts the geometry
             seen *= np.exp(rng.normal(0, 0.25, (len(seen), 6, 1)))
         inputs.append(view_of(seen, rate_hz, view))
-    return fit_network(np.concatenate(inputs), np.array(classes), _PASSES, seed)
+    return fit_network(np.concatenate(inputs), np.array(classes), _PASSES, seed, checkpoints)
 
 
 def _drawn(

@@ -49,9 +49,8 @@ def _trial_labels(gait: Gait, activity: str) -> Ints:
     return np.where(gait.moving > 0.5, labels, UNKNOWN)
 
 
-def batches(examples: Sequence[Example], size: int, seed: int) -> Iterator[tuple[Floats, Ints]]:
+def batches(examples: Sequence[Example], size: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Ints]]:
     """Endless (size, rows, 6) inputs with their labels."""
-    rng = np.random.default_rng(seed)
     waves = np.concatenate([np.pad(example.waves, [(0, TICK_ROWS - 1), (0, 0)]) for example in examples])
     labels = np.concatenate([example.labels for example in examples])
     group = labels + np.concatenate([np.full(len(e.labels), len(CLASSES) * e.real) for e in examples])

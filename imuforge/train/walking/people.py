@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from imuforge.body.activities import JOG, STAIRS_DOWN, STAIRS_UP, WALK
 from imuforge.recon.piece import Piece
 from imuforge.recon.walking.gait import gait_of
 from imuforge.recon.walking.signals import TICK_HZ, reduced
@@ -21,11 +22,11 @@ def synthetic_examples(person: int, seed: int) -> Iterator[Example]:
     """One person on one route, with a sensor at each placement."""
     rng = np.random.default_rng([seed, person])
     route = [
-        Bout("walk", 7, rng.uniform(0.5, 1.1)),
-        Bout("stairs_up", 9),
-        Bout("walk", 7, rng.uniform(1.0, 1.8)),
-        Bout("stairs_down", 9),
-        Bout("jog", 5),
+        Bout(WALK, 7, rng.uniform(0.5, 1.1)),
+        Bout(STAIRS_UP, 9),
+        Bout(WALK, 7, rng.uniform(1.0, 1.8)),
+        Bout(STAIRS_DOWN, 9),
+        Bout(JOG, 5),
     ]
     hold = str(rng.choice(["swing", "flat", "upright"]))
     clip = gait_clip(route, hold=hold, turns_per_minute=4, seed=[seed, person])

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from imuforge.cli.commands.train import CheckpointsOption
 from imuforge.cli.output import JsonFlag, progress_bar, report, tell
 from imuforge.cli.read_options import ReadOptions, reads_recording
 from imuforge.core.errors import InputError
@@ -28,6 +29,7 @@ def gdsr(
     steps: Annotated[int, typer.Option(help="Training steps for each of the three networks.")] = 5000,
     from_shipped: Annotated[bool, typer.Option("--from-shipped", help="Start from the shipped weights.")] = False,
     seed: Annotated[int, typer.Option(help="Seeds the data, the weights and the batches.")] = 0,
+    checkpoints: CheckpointsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Train the networks of --method gdsr, on synthetic curves and on any recordings with an optical reference."""
@@ -47,6 +49,13 @@ def gdsr(
 
     with progress_bar("Training GDSR") as progress:
         summary = train_gdsr(
-            output, pairs, chains=chains, steps=steps, from_shipped=from_shipped, seed=seed, progress=progress
+            output,
+            pairs,
+            chains=chains,
+            steps=steps,
+            from_shipped=from_shipped,
+            seed=seed,
+            progress=progress,
+            checkpoints=checkpoints,
         )
     report({"output": output} | summary, as_json)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from imuforge.cli.commands.train import CheckpointsOption
 from imuforge.cli.output import JsonFlag, progress_bar, report, tell
 from imuforge.cli.read_options import ReadOptions, reads_recording
 
@@ -38,12 +39,15 @@ def speed(
     people: Annotated[int | None, typer.Option(help="How many to synthesize. Default: as shipped.")] = None,
     balance: Annotated[bool, typer.Option(help="Draw every band of 2 km/h equally often.")] = True,
     seed: Annotated[int, typer.Option(help="Seed of the data and the training.")] = 0,
+    checkpoints: CheckpointsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Train or fine-tune a speed estimator, for `reconstruct --method speed-NAME --model FILE`."""
     from imuforge.train.speed.job import Data, recipe_from, train_to_file
 
-    recipe = recipe_from(architecture, fine_tune, width=width, steps=steps, balanced=balance, seed=seed)
+    recipe = recipe_from(
+        architecture, fine_tune, width=width, steps=steps, balanced=balance, seed=seed, checkpoints=checkpoints
+    )
     data = Data(sources or (), references or (), read_options, height_m, people)
     with progress_bar("training") as progress:
         trained, notes = train_to_file(output, data, recipe, progress)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from imuforge.cli.commands.train import CheckpointsOption
 from imuforge.cli.output import JsonFlag, progress_bar, report
 
 
@@ -21,6 +22,7 @@ def walking(
     steps: Annotated[int, typer.Option(help="Training steps.")] = 5000,
     hold_out: Annotated[str, typer.Option(help="Subjects to score on and not to train on, such as 1,3,5.")] = "",
     seed: Annotated[int, typer.Option(help="Seeds the people, the weights and the batches.")] = 0,
+    checkpoints: CheckpointsOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Train the network with which --method steps tells stairs from level ground."""
@@ -28,5 +30,14 @@ def walking(
 
     unseen = [subject.strip() for subject in hold_out.split(",") if subject.strip()]
     with progress_bar("Training") as progress:
-        summary = train_walking(output, data, people=people, steps=steps, hold_out=unseen, seed=seed, progress=progress)
+        summary = train_walking(
+            output,
+            data,
+            people=people,
+            steps=steps,
+            hold_out=unseen,
+            seed=seed,
+            progress=progress,
+            checkpoints=checkpoints,
+        )
     report({"output": output} | summary, as_json)

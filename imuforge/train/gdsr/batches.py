@@ -1,52 +1,36 @@
-"""One training loop, and the batches and the loss of each of the three networks."""
+"""The batches and the loss of each of the three networks."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.gdsr.features import WINDOW_STEPS, signal_features
+from imuforge.signal.windows import cut
 from imuforge.sim.curves.shapes import FAMILIES, SHAPES
 from imuforge.train.gdsr.examples import Examples
 from imuforge.train.gdsr.losses import WEIGHTS, Weights, extra_supervised_loss
+from imuforge.train.loop import BatchLoss, Plan
 
 if TYPE_CHECKING:
     import torch
 else:
     from imuforge.nets.torch_blocks import torch
 
-BatchLoss = Callable[[torch.nn.Module, np.random.Generator], torch.Tensor]
 _FAMILY_OF_KIND = np.array([FAMILIES.index(shape.family) for shape in SHAPES.values()])
 _WINDOWS, _SEGMENTS = 32, 128
 
 
-def fit(
-    network: torch.nn.Module, loss: BatchLoss, steps: int, rng: np.random.Generator, progress: Progress = no_progress
-) -> float:
-    """Train in place on one cycle of the learning rate, and return the mean loss of the last tenth of the steps."""
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    network.train()
-    losses = []
-    for step in range(steps):
-        share = (step + 0.5) / steps
-        optimiser.param_groups[0]["lr"] = 4e-3 * min(share / 0.05, (1 + np.cos(np.pi * share)) / 2)
-        optimiser.zero_grad()
-        value = loss(network, rng)
-        value.backward()
-        optimiser.step()
-        losses.append(value.item())
-        progress(step + 1, steps)
-    network.eval()
-    return float(np.mean(losses[-max(steps // 10, 1) :]))
+def plan_of(steps: int) -> Plan:
+    return Plan(steps, 4e-3, lambda done: min(done / 0.05, (1 + np.cos(np.pi * done)) / 2))
 
 
 def cut_loss(examples: Examples) -> BatchLoss:
     middles = np.flatnonzero(examples.marks[:, 2])
 
     def loss(network: torch.nn.Module, rng: np.random.Generator) -> torch.Tensor:
-        rows = rng.choice(middles, _WINDOWS)[:, None] + np.arange(WINDOW_STEPS) - WINDOW_STEPS // 2
-        windows, marks = examples.rows[rows], torch.from_numpy(examples.marks[rows].swapaxes(1, 2))
+        starts = rng.choice(middles, _WINDOWS) - WINDOW_STEPS // 2
+        windows, marked = (cut(values, WINDOW_STEPS, starts) for values in (examples.rows, examples.marks))
+        marks = torch.from_numpy(marked.swapaxes(1, 2))
         # Heading is arbitrary, so each window is shown under a new one.
         turn = np.exp(2j * np.pi * rng.random((_WINDOWS, 1)))
         for x in (0, 3):

@@ -52,7 +52,7 @@ class FootStrides:
         rise_m = self.move_m[:, 2]
         slopes = np.pad(rise_m / np.maximum(self.length_m, SHORTEST_STRIDE_M), SLOPE_STRIDES // 2)
         sloping = np.abs(np.median(cut(slopes, SLOPE_STRIDES), axis=1)) > SLOPE
-        return (np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m) & ~sloping
+        return np.asarray((np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m) & ~sloping)
 
     @property
     def rise_m(self) -> Floats:

@@ -7,7 +7,15 @@ import numpy as np
 from vqf import VQF
 
 from imuforge.core.arrays import Floats
-from imuforge.core.frames import compose_one, from_heading_one, from_rotvec_one, heading_between, levelling, rotate_one
+from imuforge.core.frames import (
+    compose_one,
+    from_heading_one,
+    from_rotvec_one,
+    heading_between,
+    levelling,
+    rotate_one,
+    to_matrices,
+)
 from imuforge.recon.live.clock import TICK_S, Ticker
 from imuforge.recon.live.free import FreeMotion
 from imuforge.recon.live.motion import LiveFilter, Tick, oriented
@@ -36,7 +44,7 @@ class Run:
         self._north_until_s = time_s + SETTLING_S
         self._gyr_radps = sample[3:]
         motion.quat_wxyz = levelling(sample[:3])
-        self._turn_wxyz = from_heading_one(0.0 if start_wxyz is None else heading_between(start_wxyz, motion.quat_wxyz))
+        self._face(0.0 if start_wxyz is None else heading_between(start_wxyz, motion.quat_wxyz))
 
     def advance(self, time_s: float, sample: Floats) -> list[Tick]:
         ticks = [oriented(self._attitude, even[:3], even[3:]) for even in self.clock.advance(time_s, sample)]
@@ -61,15 +69,19 @@ class Run:
             self._field_ut += (rotate_one(self._motion.quat_wxyz, mag_ut) - self._field_ut) / self._fields
             turn_rad = turn_to_north_rad(self._field_ut)
             if turn_rad is not None:
-                self._turn_wxyz, self.faces_north = from_heading_one(turn_rad), True
+                self._face(turn_rad)
+                self.faces_north = True
 
     def pose(self) -> tuple[Floats, Floats, Floats, str]:
         """Position, attitude, velocity and state, carried forward from the last tick to the last sample."""
         motion, ahead_s = self._motion, self.clock.since_tick_s
         pos_m = motion.pos_m + motion.vel_mps * ahead_s + self._glide_m
         quat = compose_one(self._turn_wxyz, compose_one(motion.quat_wxyz, from_rotvec_one(self._gyr_radps * ahead_s)))
-        turn = self._turn_wxyz
-        return self._start_m + rotate_one(turn, pos_m), quat, rotate_one(turn, motion.vel_mps), motion.state
+        return self._start_m + self._turn.dot(pos_m), quat, self._turn.dot(motion.vel_mps), motion.state
+
+    def _face(self, heading_rad: float) -> None:
+        self._turn_wxyz = from_heading_one(heading_rad)
+        self._turn = to_matrices(self._turn_wxyz)
 
     def _catch_up(self, tick: Tick) -> None:
         self._backlog.append(tick)
@@ -78,6 +90,6 @@ class Run:
         if not self._backlog:
             jump_m = self._motion.pos_m - self._heir.pos_m
             shift_m = self._motion.home_m if isinstance(self._motion, FreeMotion) else jump_m
-            self._start_m = self._start_m + rotate_one(self._turn_wxyz, shift_m)
+            self._start_m = self._start_m + self._turn.dot(shift_m)
             self._glide_m = self._glide_m + jump_m - shift_m
             self._motion = self._heir

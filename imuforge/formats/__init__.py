@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from imuforge.formats.contents import kind_of as kind_of
     from imuforge.formats.contents import read_windows as read_windows
     from imuforge.formats.datasets import Bout as Bout
+    from imuforge.formats.datasets import DataSet as DataSet
     from imuforge.formats.datasets import read_bouts as read_bouts
     from imuforge.formats.recordings import read as read
     from imuforge.formats.trajectories import read_trajectory as read_trajectory
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "datasets": ["Bout", "read_bouts"],
         "contents": ["check_not_input", "find_recordings", "kind_of", "read_windows"],
+        "datasets": ["Bout", "DataSet", "read_bouts"],
         "recordings": ["read"],
         "trajectories": ["read_trajectory"],
         "writing": ["check_format", "write"],

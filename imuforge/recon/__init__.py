@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from imuforge.recon.metrics import Evaluation as Evaluation
     from imuforge.recon.metrics import evaluate as evaluate
     from imuforge.recon.pipeline import reconstruct as reconstruct
+    from imuforge.recon.placement import PlacementGuess as PlacementGuess
     from imuforge.recon.placement import detect_placement as detect_placement
     from imuforge.recon.result import Reconstruction as Reconstruction
 
@@ -21,7 +22,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "live.tracker": ["LivePose", "LiveTracker"],
         "metrics": ["Evaluation", "evaluate"],
         "pipeline": ["reconstruct"],
-        "placement": ["detect_placement"],
+        "placement": ["PlacementGuess", "detect_placement"],
         "result": ["Reconstruction"],
     },
 )

@@ -5,26 +5,40 @@ from typing import TYPE_CHECKING
 from imuforge.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from imuforge.body.clip import Clip as Clip
     from imuforge.body.humanoid import Humanoid as Humanoid
+    from imuforge.body.skeleton import Bone as Bone
+    from imuforge.body.skeleton import Limb as Limb
+    from imuforge.body.skeleton import Skeleton as Skeleton
+    from imuforge.sim.bodies.replay import JointMotion as JointMotion
     from imuforge.sim.bodies.scenes import load_scene as load_scene
+    from imuforge.sim.curves.chains import Chain as Chain
     from imuforge.sim.curves.chains import Curve as Curve
     from imuforge.sim.curves.chains import chain as chain
     from imuforge.sim.curves.sampler import random_chain as random_chain
+    from imuforge.sim.curves.spline import Motion as Motion
+    from imuforge.sim.curves.spline import PoseSpline as PoseSpline
     from imuforge.sim.gait.footsteps import Stairs as Stairs
     from imuforge.sim.gait.people import gait_clip as gait_clip
     from imuforge.sim.gait.route import Bout as Bout
     from imuforge.sim.mocap.clips import mocap_clip as mocap_clip
+    from imuforge.sim.traits import Population as Population
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
-        "imuforge.body.humanoid": ["Humanoid"],
+        "bodies.replay": ["JointMotion"],
         "bodies.scenes": ["load_scene"],
-        "mocap.clips": ["mocap_clip"],
+        "curves.chains": ["Chain", "Curve", "chain"],
+        "curves.sampler": ["random_chain"],
+        "curves.spline": ["Motion", "PoseSpline"],
         "gait.footsteps": ["Stairs"],
         "gait.people": ["gait_clip"],
         "gait.route": ["Bout"],
-        "curves.chains": ["Curve", "chain"],
-        "curves.sampler": ["random_chain"],
+        "imuforge.body.clip": ["Clip"],
+        "imuforge.body.humanoid": ["Humanoid"],
+        "imuforge.body.skeleton": ["Bone", "Limb", "Skeleton"],
+        "mocap.clips": ["mocap_clip"],
+        "traits": ["Population"],
     },
 )

@@ -15,7 +15,10 @@ if TYPE_CHECKING:
     from imuforge.synth.poses import from_trajectory as from_trajectory
     from imuforge.synth.presets import sensor_model as sensor_model
     from imuforge.synth.result import Synthetic as Synthetic
+    from imuforge.synth.sensor import Barometer as Barometer
+    from imuforge.synth.sensor import Clock as Clock
     from imuforge.synth.sensor import SensorModel as SensorModel
+    from imuforge.synth.sensor import Triad as Triad
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
@@ -28,6 +31,6 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "poses": ["from_trajectory"],
         "presets": ["sensor_model"],
         "result": ["Synthetic"],
-        "sensor": ["SensorModel"],
+        "sensor": ["Barometer", "Clock", "SensorModel", "Triad"],
     },
 )

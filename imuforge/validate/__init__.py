@@ -5,17 +5,27 @@ from typing import TYPE_CHECKING
 from imuforge.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from imuforge.validate.baseline import Model as Model
+    from imuforge.validate.comparison import Comparison as Comparison
+    from imuforge.validate.findings import Findings as Findings
+    from imuforge.validate.labels import LabelFindings as LabelFindings
     from imuforge.validate.pages.report import report_page as report_page
     from imuforge.validate.pipeline import validate_windows as validate_windows
     from imuforge.validate.result import Validation as Validation
+    from imuforge.validate.screening import Screened as Screened
     from imuforge.validate.window_path import window_trajectory as window_trajectory
 
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "baseline": ["Model"],
+        "comparison": ["Comparison"],
+        "findings": ["Findings"],
+        "labels": ["LabelFindings"],
         "pages.report": ["report_page"],
         "pipeline": ["validate_windows"],
         "result": ["Validation"],
+        "screening": ["Screened"],
         "window_path": ["window_trajectory"],
     },
 )

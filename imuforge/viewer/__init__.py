@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from imuforge.core.lazy import lazy_exports
 
 if TYPE_CHECKING:
+    from imuforge.viewer.history import Feed as Feed
     from imuforge.viewer.native.probe import CannotDrawError as CannotDrawError
     from imuforge.viewer.native.window import show as show
     from imuforge.viewer.native.window import watch as watch
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
+        "history": ["Feed"],
         "native.probe": ["CannotDrawError"],
         "native.window": ["show", "watch"],
         "saving": ["save"],

@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {
     ],
     "signals": Annotated[Path | None, typer.Option("--signals", help="A recording whose signals go with the track.")],
     "placement": Annotated[
-        str | None, typer.Option("--placement", help="For a recording: auto, free, hand, pocket, waist or foot.")
+        str | None, typer.Option("--placement", help="For a recording: auto, free, or where it was worn.")
     ],
     "method": Annotated[str | None, typer.Option("--method", help="For a recording: how to reconstruct it.")],
     "height_m": Annotated[float | None, typer.Option("--height", help="For a recording: the walker's height, in m.")],

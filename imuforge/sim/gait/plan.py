@@ -55,7 +55,7 @@ class Plan:
         self.side = (-1.0) ** np.arange(self.count)
         paces = [pace.of(gait.style, gait.usual) for gait in self.gaits]
         moving, resting = np.array([(own["variability"], own["restlessness"]) for own in paces])[self.which].T
-        variability = np.asarray(np.where(speed_mps > 0, moving, resting))
+        variability = np.asarray(np.where(speed_mps > 0, moving, resting), np.float64)
         self.values = style.by_step(self.gaits, self.which, seed, variability)
         self.values |= {"heading": heading_rad, "seated": seated.astype(float), "foot_z": height_m}
         self.values["time_s"] = np.cumsum(step_s) - step_s[: LEAD_STEPS + 1].sum()

@@ -10,7 +10,7 @@ from imuforge.recon import LiveTracker
 
 def live(recording: Recording, placement: str) -> Trajectory:
     update = LiveTracker(placement).update
-    rows = zip(recording.time_s, recording.acc_mps2, recording.gyr_radps, strict=True)
+    rows = zip(recording.time_s, recording.acc_mps2, recording.require_gyr(), strict=True)
     return Trajectory(recording.time_s, np.array([update(*row).pos_m for row in rows]))
 
 

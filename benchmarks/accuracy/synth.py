@@ -20,7 +20,7 @@ from imuforge.synth.presets import PRESETS
 def closure_m(made: synth.Synthetic) -> float:
     """The worst distance from the truth of a strapdown that sees only the samples, and interpolates between them."""
     assert made.truth.quat_wxyz is not None and made.truth.vel_mps is not None
-    time_s, gyr = made.recording.time_s, made.recording.gyr_radps
+    time_s, gyr = made.recording.time_s, made.recording.require_gyr()
     step_s, turned = time_s[1] - time_s[0], make_interp_spline(time_s, gyr, 5).antiderivative()(time_s)
     quats = [made.truth.quat_wxyz[0]]
     for turn in from_rotvec(np.diff(turned, axis=0) + step_s**2 * np.cross(gyr[:-1], gyr[1:]) / 12):
@@ -48,7 +48,7 @@ def miss_of_real_sensor(folder: Path, name: str) -> tuple[float, float]:
     poses = imuforge.read_trajectory(folder / f"{name}.truth.csv.gz")
     made = synth.from_trajectory(poses, rate_hz=real.rate_hz, sensor="ideal").recording
     real, low_pass = recording_at(real, made.time_s), butter(4, 6, fs=real.rate_hz, output="sos")
-    misses = (made.acc_mps2 - real.acc_mps2, made.gyr_radps - real.gyr_radps)
+    misses = (made.acc_mps2 - real.acc_mps2, made.require_gyr() - real.require_gyr())
     acc, gyr = (float(np.sqrt(np.mean(norms(sosfiltfilt(low_pass, miss, axis=0)) ** 2))) for miss in misses)
     return acc, gyr
 
@@ -64,7 +64,7 @@ def closure_row(attitude: str) -> dict[str, object]:
 
 def noise_row(name: str) -> dict[str, object]:
     model, still = PRESETS[name], synth.add_errors(at_rest(600, 200), name)
-    gyr, acc = (allan_deviation(values, 200, 0.05) * 0.05**0.5 for values in (still.gyr_radps, still.acc_mps2))
+    gyr, acc = (allan_deviation(values, 200, 0.05) * 0.05**0.5 for values in (still.require_gyr(), still.acc_mps2))
     return {"preset": name, "gyroscope": gyr / model.gyr.noise_density, "accelerometer": acc / model.acc.noise_density}
 
 

@@ -45,7 +45,7 @@ def clips() -> Iterator[Recording]:
 
 
 def without_gravity(clip: Recording) -> Floats:
-    quat_wxyz = vqf.offlineVQF(clip.gyr_radps, clip.acc_mps2, None, 1 / clip.rate_hz)["quat6D"]
+    quat_wxyz = vqf.offlineVQF(clip.require_gyr(), clip.acc_mps2, None, 1 / clip.rate_hz)["quat6D"]
     return clip.acc_mps2 - frames.rotate(frames.inverse(quat_wxyz), np.array([0, 0, GRAVITY_MPS2]))
 
 
@@ -75,7 +75,7 @@ def main() -> None:
     for clip in clips():
         for case, (stated, acc_scale, gyr_scale, has_gravity) in CASES.items():
             acc = (clip.acc_mps2 if has_gravity else without_gravity(clip)) / acc_scale
-            gyr = clip.gyr_radps / gyr_scale
+            gyr = clip.require_gyr() / gyr_scale
             truth = (acc_scale, gyr_scale) if has_gravity else None
             tallies[case][by_physics(clip, acc, gyr, stated, truth)] += 1
             tallies[case]["misread by rule of thumb"] += by_size(acc, gyr, stated) != truth

@@ -16,7 +16,7 @@ ROUTE = "stand:2,walk:30,stairs_up:10,jog:18"
 
 def timings(recording: Recording, update: Callable[[float, Floats, Floats], object]) -> dict[str, float]:
     spent_ms = []
-    for time_s, acc, gyr in zip(recording.time_s.tolist(), recording.acc_mps2, recording.gyr_radps, strict=True):
+    for time_s, acc, gyr in zip(recording.time_s.tolist(), recording.acc_mps2, recording.require_gyr(), strict=True):
         start = time.perf_counter()
         update(time_s, acc, gyr)
         spent_ms.append(1000 * (time.perf_counter() - start))

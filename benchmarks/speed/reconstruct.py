@@ -28,7 +28,7 @@ def an_hour(placement: str) -> Recording:
 def in_process(placement: str, recording: Recording) -> dict[str, object]:
     ours_s = best_seconds(lambda: imuforge.reconstruct(recording))
     peer_s = best_seconds(
-        lambda: vqf.offlineVQF(recording.gyr_radps, recording.acc_mps2, recording.mag_ut, 1 / RATE_HZ)
+        lambda: vqf.offlineVQF(recording.require_gyr(), recording.acc_mps2, recording.mag_ut, 1 / RATE_HZ)
     )
     axes = 6 if recording.mag_ut is None else 9
     return {
@@ -45,7 +45,7 @@ def whole_process(placement: str, hour: Recording, folder: Path) -> dict[str, ob
     imuforge.write(hour, source)
     hour_s, hour_mb = run_measured([*COMMAND, "reconstruct", source, "-o", output])
     peer_s, peer_mb = run_measured([sys.executable, ROOT / "benchmarks" / "peer_fusion.py", source, output])
-    acc_mps2, gyr_radps = np.tile(hour.acc_mps2, (10, 1)), np.tile(hour.gyr_radps, (10, 1))
+    acc_mps2, gyr_radps = np.tile(hour.acc_mps2, (10, 1)), np.tile(hour.require_gyr(), (10, 1))
     imuforge.write(Recording(np.arange(len(acc_mps2)) / RATE_HZ, acc_mps2, gyr_radps), source)
     ten_s, ten_mb = run_measured([*COMMAND, "reconstruct", source, "-o", output])
     row: dict[str, object] = {"placement": placement, "1 h, s": hour_s, "MB": hour_mb}

@@ -18,6 +18,7 @@ from imuforge.core.arrays import (
     checked_strings,
     set_fields,
 )
+from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 
 if TYPE_CHECKING:
@@ -33,11 +34,12 @@ class Recording:
     """Samples in the sensor's own axes, in SI. Acceleration is specific force: +9.81 along up at rest.
 
     Time rises strictly but need not be even, and may have gaps. `name` is where the samples came from, for messages.
+    Only the accelerometer is sure to be there: a stage that needs a gyroscope calls `require_gyr`.
     """
 
     time_s: Floats
     acc_mps2: Floats
-    gyr_radps: Floats
+    gyr_radps: Floats | None = None
     mag_ut: Floats | None = None
     pressure_hpa: Floats | None = None
     labels: Strings | None = None
@@ -48,7 +50,8 @@ class Recording:
         set_fields(self, time_s=checked_clock(self.time_s), notes=tuple(self.notes))
         count = len(self.time_s)
         set_fields(self, acc_mps2=checked_floats(self.acc_mps2, "acc_mps2", (count, 3)))
-        set_fields(self, gyr_radps=checked_floats(self.gyr_radps, "gyr_radps", (count, 3)))
+        if self.gyr_radps is not None:
+            set_fields(self, gyr_radps=checked_floats(self.gyr_radps, "gyr_radps", (count, 3)))
         if self.mag_ut is not None:
             set_fields(self, mag_ut=checked_floats(self.mag_ut, "mag_ut", (count, 3)))
         if self.pressure_hpa is not None:
@@ -71,6 +74,15 @@ class Recording:
     def rate_hz(self) -> float:
         """The mean rate, with gaps left out."""
         return clock_rate_hz(self.time_s)
+
+    def require_gyr(self) -> Floats:
+        """`gyr_radps`, or an `InputError` where the recording has no gyroscope."""
+        if self.gyr_radps is None:
+            raise InputError(
+                f"{self.name or 'the recording'} has no gyroscope, and this step needs one; export it together with"
+                " the accelerometer, or name its columns with --columns"
+            )
+        return self.gyr_radps
 
     def with_notes(self, *notes: Note) -> Recording:
         return replace(self, notes=self.notes + notes)

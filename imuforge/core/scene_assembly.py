@@ -232,9 +232,10 @@ def _with_gaps(scene: Scene, name: str, own_time_s: Floats) -> Scene:
 def _with_signals(scene: Scene, recording: Recording) -> Scene:
     """Add the recording's signals, and its labels where the lead body has no states of its own."""
     time_s = _in_step(recording.time_s, scene.time_s)
-    values = interpolate(scene.time_s, time_s, np.hstack([recording.acc_mps2, recording.gyr_radps]))
+    triads = (recording.acc_mps2, recording.gyr_radps)
+    values = interpolate(scene.time_s, time_s, np.hstack([v for v in triads if v is not None]))
     states = dict(scene.states)
     if recording.labels is not None:
         lead = scene.bodies[lead_body(scene.bodies)]
         states.setdefault(lead.name, recording.labels[latest_rows(scene.time_s, time_s)])
-    return replace(scene, states=states, signals=dict(zip((*ACC_COLUMNS, *GYR_COLUMNS), values.T, strict=True)))
+    return replace(scene, states=states, signals=dict(zip((*ACC_COLUMNS, *GYR_COLUMNS), values.T, strict=False)))

@@ -27,7 +27,8 @@ from imuforge.formats.units import DEG
 def assemble(tables: Sequence[Table], options: Options, name: str, sensor: str | None = None) -> Recording:
     """The tables hold one device's rows only. `sensor` picks among sensors that stand side by side in columns."""
     signals = chosen_signals(tables, sensor)
-    is_own = [name.lower() for kind in ("acc", "gyr") for name in signals[kind].names] == [*ACC_COLUMNS, *GYR_COLUMNS]
+    motion_names = tuple(name.lower() for kind in ("acc", "gyr") if kind in signals for name in signals[kind].names)
+    is_own = motion_names in (ACC_COLUMNS, ACC_COLUMNS + GYR_COLUMNS)
     scales = {kind: stated_scales(kind, signals, options) for kind in signals}
     stated: dict[str, Stated] = {
         kind: "nowhere" if scale is None else "for certain" if is_own or options.scale(kind) else "by the header"
@@ -37,7 +38,7 @@ def assemble(tables: Sequence[Table], options: Options, name: str, sensor: str |
     notes = [] if is_own and len(tables) == 1 else [_origin(kind, signal) for kind, signal in signals.items()]
     notes += taken.notes + ([] if sensor else _twin_notes(signals))
     stream = aligned(taken.streams, notes)
-    acc_mps2, gyr_radps, acc_scale = _motion(stream, stated, scales["gyr"] == [DEG] * 3, notes)
+    acc_mps2, gyr_radps, acc_scale = _motion(stream, stated, scales.get("gyr") == [DEG] * 3, notes)
     if signals["acc"].channel.kind == "linear" and "gravity" not in signals:
         _check_named_linear(signals["acc"], acc_mps2, acc_scale)
     if is_reversed(signals["acc"], options, acc_scale if scales["acc"] is None else scales["acc"][0], notes):
@@ -60,9 +61,8 @@ def _scaled(values: Floats, scales: list[float] | None) -> Floats:
 
 
 def _twin_notes(signals: Mapping[str, Signal]) -> list[Note]:
-    twins = [
-        name for kind in ("acc", "gyr") for name in signals[kind].names if signals[kind].table.names.count(name) > 1
-    ]
+    motion = [signals[kind] for kind in ("acc", "gyr") if kind in signals]
+    twins = [name for signal in motion for name in signal.names if signal.table.names.count(name) > 1]
     return [Note("warning", f"several columns are called {name!r}; the first was used (--columns)") for name in twins]
 
 
@@ -72,14 +72,17 @@ def _origin(kind: str, signal: Signal) -> Note:
 
 def _motion(
     stream: Stream, stated: Mapping[str, Stated], in_degrees: bool, notes: list[Note]
-) -> tuple[Floats, Floats, float]:
+) -> tuple[Floats, Floats | None, float]:
     """Acceleration and angular rate in SI, and the scale that physics found for acceleration."""
-    acc, gyr = stream.signals["acc"], stream.signals["gyr"]
+    acc, gyr = stream.signals["acc"], stream.signals.get("gyr")
     if "gravity" in stream.signals:
         acc = acc + stream.signals["gravity"]
         notes.append(Note("read", "gravity was added back to the acceleration that came without it"))
-    evidence = Evidence(stream.time_s, acc, gyr, clock_rate_hz(stream.time_s))
+    evidence = Evidence(stream.time_s, acc, np.zeros_like(acc) if gyr is None else gyr, clock_rate_hz(stream.time_s))
     of_acc = inference.acc_verdict(evidence, stated["acc"])
+    if gyr is None:
+        notes += [*of_acc.notes, Note("read", "there is no gyroscope, so only acceleration was read")]
+        return _scaled(acc, [of_acc.scale]), None, of_acc.scale
     is_whole = stated["gyr"] == "nowhere" and evidence.gyr_peak > 2 and _are_integers(gyr)
     # Without gravity there is nothing for the gyroscope to explain.
     skip = stated["gyr"] != "nowhere" and any(note.kind == "warning" for note in of_acc.notes)

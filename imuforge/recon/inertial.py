@@ -67,7 +67,7 @@ def _track(piece: Piece, vel_mps: Floats) -> Trajectory:
 def _denoised(piece: Piece, denoise: Callable[[Floats, float], Floats]) -> Piece:
     acc_mps2, gyr_radps = (
         np.stack([denoise(channel, piece.rate_hz) for channel in triad.T], axis=1)
-        for triad in (piece.recording.acc_mps2, piece.recording.gyr_radps)
+        for triad in (piece.recording.acc_mps2, piece.recording.require_gyr())
     )
     return Piece(replace(piece.recording, acc_mps2=acc_mps2, gyr_radps=gyr_radps), piece.settings)
 
@@ -81,7 +81,7 @@ def _resting(piece: Piece) -> Bools:
 
     acc_mps2 = piece.acc_world_mps2
     spread_mps2 = np.sqrt(np.maximum(mean(acc_mps2**2) - mean(acc_mps2) ** 2, 0).mean(axis=1))
-    turning_radps = norms(mean(np.abs(piece.recording.gyr_radps - piece.attitude.gyr_bias_radps)))
+    turning_radps = norms(mean(np.abs(piece.recording.require_gyr() - piece.attitude.gyr_bias_radps)))
     quiet = (turning_radps < _REST_RADPS) & (spread_mps2 < _REST_MPS2) & (norms(mean(acc_mps2)[:, :2]) < 0.3)
     still = np.zeros(len(quiet), bool)
     for start, stop in true_runs(quiet):

@@ -28,14 +28,14 @@ def estimate_attitude(recording: Recording, method: str = "vqf") -> Attitude:
     if offset_radps is None:
         return run_filter(recording)
     # Both filters give up on offsets over a few deg/s, and cheap parts have ten times that.
-    attitude = run_filter(replace(recording, gyr_radps=recording.gyr_radps - offset_radps))
+    attitude = run_filter(replace(recording, gyr_radps=recording.require_gyr() - offset_radps))
     return replace(attitude, gyr_bias_radps=attitude.gyr_bias_radps + offset_radps)
 
 
 def _by_vqf(recording: Recording) -> Attitude:
     import vqf
 
-    gyr, acc = (np.require(v, requirements="W") for v in (recording.gyr_radps, recording.acc_mps2))
+    gyr, acc = (np.require(v, requirements="W") for v in (recording.require_gyr(), recording.acc_mps2))
     result = vqf.offlineVQF(gyr, acc, None, 1 / recording.rate_hz)
     return Attitude(result["quat6D"], result["bias"])
 
@@ -50,7 +50,7 @@ def _by_imufusion(recording: Recording) -> Attitude:
     # Its own start-up holds the heading at zero for 3 s, so start it level ourselves.
     ahrs.skip_startup()
     ahrs.set_quaternion(levelling(recording.acc_mps2[: max(round(rate_hz / 2), 1)].mean(axis=0)))
-    gyr_dps, acc_g = np.degrees(recording.gyr_radps), recording.acc_mps2 / GRAVITY_MPS2
+    gyr_dps, acc_g = np.degrees(recording.require_gyr()), recording.acc_mps2 / GRAVITY_MPS2
     quat, unbiased_dps = np.empty((len(recording), 4)), np.empty_like(gyr_dps)
     for row in range(len(recording)):
         unbiased_dps[row] = bias.update(gyr_dps[row])

@@ -78,7 +78,7 @@ def _notes_on_signal(recording: Recording, pieces: Sequence[Piece]) -> Iterator[
             f"acceleration averages {size_mps2:.3g} m/s², so gravity cannot be found in it; "
             "give the right --acc-unit, or export acceleration with gravity included"
         )
-    if np.abs(recording.gyr_radps).max() > 1000:
+    if np.abs(recording.require_gyr()).max() > 1000:
         raise InputError("the angular rate exceeds 1000 rad/s, which no gyroscope reads; give the right --gyr-unit")
     if size_mps2 < 0.9 * GRAVITY_MPS2:
         yield Note(

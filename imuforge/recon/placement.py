@@ -139,7 +139,7 @@ def _measure(piece: Piece, most_windows: int) -> _Features:
     length = min(round(WINDOW_S * piece.rate_hz), len(piece.recording))
     spare = len(piece.recording) - length
     starts = spread_starts(len(piece.recording), length, min(2 * spare // length + 1, most_windows))
-    signals = (piece.acc_world_mps2, piece.recording.gyr_radps, piece.attitude.quat_wxyz)
+    signals = (piece.acc_world_mps2, piece.recording.require_gyr(), piece.attitude.quat_wxyz)
     acc, gyr, quat = (cut(values, length, starts) for values in signals)
     up = rotate(inverse(quat), np.array([0.0, 0.0, 1.0]))
     frequency_hz = np.fft.rfftfreq(length, 1 / piece.rate_hz)

@@ -75,7 +75,7 @@ def gyr_offset_radps(recording: Recording) -> Floats | None:
         return None
     acc, gyr = (
         np.full(size, 1 / size) @ values[: count * size].reshape(count, size, 3)
-        for values in (recording.acc_mps2, recording.gyr_radps)
+        for values in (recording.acc_mps2, recording.require_gyr())
     )
     return Stillness(acc, gyr, size / recording.rate_hz).gyr_offset_radps()
 

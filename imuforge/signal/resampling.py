@@ -41,7 +41,7 @@ def resample(recording: Recording, rate_hz: float, origin_s: float | None = None
         else np.concatenate([_moved(getattr(piece, name), piece, clock, rate_hz) for piece, clock in even])
         for name in _CHANNELS
     )
-    assert acc_mps2 is not None and gyr_radps is not None
+    assert acc_mps2 is not None
     time_s = np.concatenate(clocks)
     labels = None if recording.labels is None else recording.labels[latest_rows(time_s, recording.time_s)]
     note = Note("repaired", f"resampled from {recording.rate_hz:.4g} Hz to {rate_hz:g} Hz")

@@ -88,7 +88,7 @@ class Study:
         labels, subjects = made.labels["activity"][rows[:, self.window // 2]], np.full(count, str(subject))
         parts = []
         for name, sensed in zip(self.placements, made.sensors.values(), strict=True):
-            signals = np.hstack([sensed.recording.acc_mps2, sensed.recording.gyr_radps]).astype(np.float32)
+            signals = np.hstack([sensed.recording.acc_mps2, sensed.recording.require_gyr()]).astype(np.float32)
             parts.append(
                 Windows(signals[rows], labels, self.rate_hz, subjects, truth | {"placement": np.full(count, name)})
             )

@@ -51,7 +51,7 @@ def curve_windows(
     # Windows have no time column, so a lost sample would only shift the later ones off their labels.
     model = replace(sensor_model(sensor), clock=Clock())
     made = from_curves(chain, rate_hz=rate_hz, sensor=model, mount=grip, seed=own_seed)
-    signals = np.hstack([made.recording.acc_mps2, made.recording.gyr_radps])[: count * window]
+    signals = np.hstack([made.recording.acc_mps2, made.recording.require_gyr()])[: count * window]
     pos_m = made.truth.pos_m[: count * window].reshape(count, window, 3)
     truth = {
         "pos_m": (pos_m - pos_m[:, :1]).astype(np.float32),

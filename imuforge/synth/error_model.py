@@ -33,7 +33,7 @@ def add_errors(recording: Recording, sensor: SensorLike = "phone", seed: Seed = 
     device = _Device(recording, model)
     leak = model.g_sensitivity * coupling_rng.standard_normal((3, 3))
     gyr_radps = recording.acc_mps2 @ leak
-    gyr_radps += recording.gyr_radps
+    gyr_radps += recording.require_gyr()
     mag_ut, pressure_hpa = recording.mag_ut, recording.pressure_hpa
     measured = replace(
         recording,
@@ -126,7 +126,7 @@ def _converted(values: Floats, resolution: float | None, full_scale: float | Non
 
 
 def _with_saturation_notes(measured: Recording, model: SensorModel) -> Recording:
-    triads = {"accelerometer": (measured.acc_mps2, model.acc), "gyroscope": (measured.gyr_radps, model.gyr)}
+    triads = {"accelerometer": (measured.acc_mps2, model.acc), "gyroscope": (measured.require_gyr(), model.gyr)}
     for name, (values, triad) in triads.items():
         if triad.full_scale is not None and max(values.max(), -values.min()) >= triad.full_scale:
             rows = int((np.abs(values) >= triad.full_scale).any(axis=1).sum())

@@ -72,7 +72,7 @@ def real_pieces(recordings: Sequence[Recording]) -> Floats:
     margin = int(_HANDLING_S * RATE_HZ)
     for recording in recordings:
         even = recording if abs(recording.rate_hz - RATE_HZ) < 0.5 else resample(recording, RATE_HZ)
-        signals = np.hstack([even.acc_mps2, even.gyr_radps])[margin:-margin]
+        signals = np.hstack([even.acc_mps2, even.require_gyr()])[margin:-margin]
         pieces.append(cut(signals[:-1], PIECE, PIECE // 2))
     joined = np.concatenate(pieces)
     return np.asarray(joined[(joined[..., 3:] ** 2).sum(axis=2).mean(axis=1) > _PAUSE_RADPS**2])
@@ -84,7 +84,7 @@ def synthetic_pieces(activity: str, people: Sequence[tuple[int, ...]], populatio
     for person in people:
         clip = gait_clip(activity, duration_s=duration_s, seed=person, population=population)
         made = from_clip(clip, rate_hz=RATE_HZ, sensor="ideal", seed=person, population=population).sensors["pocket"]
-        pieces.append(np.hstack([made.recording.acc_mps2, made.recording.gyr_radps])[-PIECE:])
+        pieces.append(np.hstack([made.recording.acc_mps2, made.recording.require_gyr()])[-PIECE:])
     return np.array(pieces)
 
 

@@ -78,7 +78,7 @@ def _signals(scene: Scene, body: int) -> Floats:
         ideal = synth.from_trajectory(Trajectory(scene.time_s, pos_m, quat_wxyz), sensor="ideal").recording
     except InputError:  # too few poses to have an acceleration
         return np.hstack([specific_force_mps2(quat_wxyz, np.zeros_like(pos_m)), np.zeros_like(pos_m)])
-    return interpolate(scene.time_s, ideal.time_s, np.hstack([ideal.acc_mps2, ideal.gyr_radps]))
+    return interpolate(scene.time_s, ideal.time_s, np.hstack([ideal.acc_mps2, ideal.require_gyr()]))
 
 
 def _plain(texts: Strings) -> Strings:

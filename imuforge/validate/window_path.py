@@ -21,7 +21,7 @@ def window_trajectory(recording: Recording, *, steady: bool = False) -> Trajecto
     `steady` also takes out slow wander, which shows the stride better but hides a generator's drift.
     """
     even = evenly_sampled(recording)
-    gyr = even.gyr_radps.T[None]
+    gyr = even.require_gyr().T[None]
     motion = strap_down(even.acc_mps2.T[None], gyr, even.rate_hz)
     facing = _facing_the_swing(to_world(motion.rotation, gyr)[0])
     acc = rotate(facing, motion.acc_world[0].T)

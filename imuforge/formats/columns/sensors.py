@@ -46,16 +46,24 @@ def signals_in(tables: Sequence[Table]) -> list[Signal]:
 
 
 def chosen_signals(tables: Sequence[Table], sensor: str | None) -> dict[str, Signal]:
-    """By kind: "acc" and "gyr", and any of "gravity" (to be added to "acc"), "mag" and "pressure"."""
+    """By kind: "acc", and any of "gyr", "gravity" (to be added to "acc"), "mag" and "pressure"."""
     signals = signals_in(tables)
     if sensor is not None:
         signals = _of_sensor(signals, sensor)
     accs, gyrs = _of_kind(signals, "acc", "linear"), _of_kind(signals, "gyr")
     gravity = next(iter(_of_kind(signals, "gravity")), None)
-    if not accs or not gyrs:
+    if not accs or not (gyrs or _is_whole_without_gyroscope(tables, accs, gravity)):
         raise InputError(_what_is_missing(tables, accs, gyrs, gravity))
-    chosen = _acceleration(accs, gravity) | {"gyr": _best(gyrs)}
+    chosen = _acceleration(accs, gravity) | ({"gyr": _best(gyrs)} if gyrs else {})
     return chosen | {kind: found[0] for kind in ("mag", "pressure") if (found := _of_kind(signals, kind))}
+
+
+def _is_whole_without_gyroscope(tables: Sequence[Table], accs: list[Signal], gravity: Signal | None) -> bool:
+    """An accelerometer alone will do, if it holds gravity and nothing shows that a gyroscope was lost on the way."""
+    names = [name for table in tables for name in table.names if kind_named(name) == "gyr"]
+    is_off = any(c.kind == "gyr" for table in tables for c in channels_in(table.names, hint_of(table.source)))
+    is_lost = (names and not is_off) or any(table.header_fault for table in tables)
+    return not is_lost and (gravity is not None or any(steady_size(s.values()) > 0.6 for s in accs))
 
 
 def _of_kind(signals: Sequence[Signal], *kinds: str) -> list[Signal]:

@@ -157,7 +157,7 @@ def pressure_verdict(values: Floats) -> Verdict | None:
     return None
 
 
-def saturation_notes(acc_mps2: Floats, gyr_radps: Floats) -> list[Note]:
+def saturation_notes(acc_mps2: Floats, gyr_radps: Floats | None) -> list[Note]:
     """No sensor has a range under 2 g or 125 deg/s, and none that people wear reads beyond 400 g or 20,000 deg/s."""
     notes = []
     sensors = (
@@ -165,6 +165,8 @@ def saturation_notes(acc_mps2: Floats, gyr_radps: Floats) -> list[Note]:
         ("gyroscope", gyr_radps, DEG, "deg/s", 120, 2e4),
     )
     for name, values, scale, unit, least, most in sensors:
+        if values is None:
+            continue
         count, level = clipped_samples(values, least * scale)
         peak = max(values.max(), -values.min()) / scale
         if peak > most:

@@ -64,7 +64,7 @@ def even_parts(recording: Recording, rate_hz: float) -> Iterator[Recording]:
 
 
 def signals_of(recording: Recording) -> Floats:
-    return np.hstack([recording.acc_mps2, recording.gyr_radps])
+    return np.hstack([recording.acc_mps2, recording.require_gyr()])
 
 
 def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -> Generated:

@@ -57,15 +57,15 @@ def describe(data: Recording | Trajectory | Windows | Scene) -> dict[str, Any]:
     if isinstance(data, Trajectory):
         length = {"length_m": float(norms(np.diff(data.pos_m, axis=0)).sum()), "extent_m": np.ptp(data.pos_m, axis=0)}
         return facts | length | {"has_orientation": data.quat_wxyz is not None, "states": _counts(data.state)}
-    guess = detect_placement(data)
-    extras = {"magnetometer": data.mag_ut, "barometer": data.pressure_hpa}
+    guess = None if data.gyr_radps is None else detect_placement(data)
+    extras = {"gyroscope": data.gyr_radps, "magnetometer": data.mag_ut, "barometer": data.pressure_hpa}
     return facts | {
-        "sensors": ["accelerometer", "gyroscope", *(name for name, values in extras.items() if values is not None)],
+        "sensors": ["accelerometer", *(name for name, values in extras.items() if values is not None)],
         "mean_acc_mps2": data.acc_mps2.mean(axis=0),
-        "rms_gyr_radps": float(np.sqrt(np.mean(norms(data.gyr_radps) ** 2))),
+        "rms_gyr_radps": None if data.gyr_radps is None else float(np.sqrt(np.mean(norms(data.gyr_radps) ** 2))),
         "labels": _counts(data.labels),
-        "placement": guess.placement,
-        "placement_reason": guess.reason,
+        "placement": guess and guess.placement,
+        "placement_reason": guess and guess.reason,
     }
 
 
@@ -75,7 +75,7 @@ def lines_of(facts: Mapping[str, Any]) -> Iterator[str]:
     if "gaps" in facts:
         gaps = (f"{gap['duration_s']:.3g} s at {gap['at_s']:.1f} s" for gap in facts["gaps"])
         shown["gaps"] = listed(gaps, 5) or f"none over {MAX_GAP_S:g} s"
-    if "placement" in facts:
+    if facts.get("placement"):
         shown["placement"] = f"{facts['placement']}: {facts['placement_reason']}"
     width = max(map(len, shown))
     yield from (f"{name:<{width}}  {_text(value)}" for name, value in shown.items() if value is not None)

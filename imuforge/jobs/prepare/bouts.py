@@ -69,7 +69,7 @@ class PreparedBouts:
         if 6 * length * sum(counts) > _MAX_WINDOW_VALUES:
             raise InputError(f"{sum(counts):,} windows would take over 4 GB; lower --overlap or the rate")
         recordings = [bout.recording for bout, count in zip(self.bouts, counts, strict=True) if count]
-        signals = (np.hstack([r.acc_mps2, r.gyr_radps], dtype=np.float32) for r in recordings)
+        signals = (np.hstack([r.acc_mps2, r.require_gyr()], dtype=np.float32) for r in recordings)
         windows = np.concatenate([cut(values, length, step) for values in signals])
         labels, subjects = np.repeat([(b.activity, b.subject) for b in self.bouts], counts, axis=0).T
         return Windows(windows, labels, self.rate_hz, subjects, {"bout": np.repeat(np.arange(len(counts)), counts)})

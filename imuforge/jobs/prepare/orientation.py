@@ -20,7 +20,7 @@ def upright_axes(recording: Recording) -> Floats:
     if norms(mean_mps2) < 1e-6:
         return np.eye(3)
     up = mean_mps2 / norms(mean_mps2)
-    tilting_radps = recording.gyr_radps - np.outer(recording.gyr_radps @ up, up)
+    tilting_radps = recording.require_gyr() - np.outer(recording.require_gyr() @ up, up)
     power, axes = np.linalg.eigh(np.cov(tilting_radps.T))
     if power[-1] > _SWINGING_RADPS**2:
         side = axes[:, -1] * _swing_sign(recording, axes[:, -1], up)
@@ -32,7 +32,7 @@ def upright_axes(recording: Recording) -> Floats:
 def turned(recording: Recording, axes: Floats) -> Recording:
     mag_ut = None if recording.mag_ut is None else recording.mag_ut @ axes.T
     return replace(
-        recording, acc_mps2=recording.acc_mps2 @ axes.T, gyr_radps=recording.gyr_radps @ axes.T, mag_ut=mag_ut
+        recording, acc_mps2=recording.acc_mps2 @ axes.T, gyr_radps=recording.require_gyr() @ axes.T, mag_ut=mag_ut
     )
 
 
@@ -47,7 +47,7 @@ def _swing_sign(recording: Recording, side: Floats, up: Floats) -> float:
     Each of the three cues changes sign with the axis, so the result does not depend on how the phone was held.
     """
     kernel = np.ones(max(1, min(round(_SMOOTHING_S * recording.rate_hz), len(recording))))
-    signals = (recording.gyr_radps @ side, recording.acc_mps2 @ up, recording.acc_mps2 @ np.cross(side, up))
+    signals = (recording.require_gyr() @ side, recording.acc_mps2 @ up, recording.acc_mps2 @ np.cross(side, up))
     swing, rise, surge = (_standardised(np.convolve(signal, kernel, "same")) for signal in signals)
     return 1.0 if np.mean(swing**3 + swing * rise + _standardised(swing**2) * surge) >= 0 else -1.0
 

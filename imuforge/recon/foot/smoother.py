@@ -103,5 +103,5 @@ def _acc_noise(blocks: Blocks, restored: Restored) -> Floats:
 
 def _tilt_noise(blocks: Blocks, restored: Restored) -> Floats:
     spin = TILT_PER_RADPS * norms(blocks.gyr_radps)
-    rough = TILT_PER_ROUGHNESS * blocks.noise_densities(blocks.recording.gyr_radps)
+    rough = TILT_PER_ROUGHNESS * blocks.noise_densities(blocks.recording.require_gyr())
     return np.asarray(TILT_RADPS**2 + spin**2 + rough**2 + TILT_CLIPPED_RADPS**2 * blocks.cut(restored.gyr_clipped))

@@ -21,7 +21,7 @@ LOW_RATE_HZ = 60.0
 
 
 def estimate(piece: Piece, placement: str) -> Estimate:
-    stance = stance_weights(piece.acc_world_mps2, piece.recording.gyr_radps, piece.rate_hz)
+    stance = stance_weights(piece.acc_world_mps2, piece.recording.require_gyr(), piece.rate_hz)
     result = in_spans(piece, lambda rows: smooth(piece, rows, stance), SPAN_S, OVERLAP_S)
     track, strides = result.trajectory, FootStrides.of(result.trajectory, stance)
     notes = (*result.notes, *_doubts(piece, stance, len(strides)))

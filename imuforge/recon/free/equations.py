@@ -33,7 +33,7 @@ class Noise:
 
     @classmethod
     def of(cls, blocks: Blocks, restored: Restored) -> "Noise":
-        acc_rough, gyr_rough = map(blocks.noise_densities, (blocks.recording.acc_mps2, blocks.recording.gyr_radps))
+        acc_rough, gyr_rough = map(blocks.noise_densities, (blocks.recording.acc_mps2, blocks.recording.require_gyr()))
         effort_mps2, spin_radps = norms(blocks.acc_mps2) - GRAVITY_MPS2, norms(blocks.gyr_radps)
         acc = blocks.mean(ACC_MPS2**2 + (ACC_PER_MPS2 * effort_mps2) ** 2 + (ACC_PER_ROUGHNESS * acc_rough) ** 2)
         tilt = blocks.mean(TILT_RADPS**2 + (TILT_PER_RADPS * spin_radps) ** 2 + (TILT_PER_ROUGHNESS * gyr_rough) ** 2)

@@ -43,7 +43,7 @@ def rough_of(piece: Piece, front_end: str) -> Rough:
     track = METHODS[check_choice(front_end, FRONT_ENDS, "front end")].load()(piece, FREE).trajectory
     assert track.vel_mps is not None
     time_s = track.time_s[0] + np.arange(int(np.ceil(track.duration_s * STEP_HZ - 1e-6)) + 1) / STEP_HZ
-    turning_radps = norms(_pooled(piece.recording.gyr_radps - piece.attitude.gyr_bias_radps, piece, time_s))
+    turning_radps = norms(_pooled(piece.recording.require_gyr() - piece.attitude.gyr_bias_radps, piece, time_s))
     return Rough(front_end, track, time_s, _pooled(track.vel_mps, piece, time_s), turning_radps)
 
 

@@ -46,7 +46,7 @@ def blocks_of(piece: Piece) -> Iterator[Floats]:
     """The piece as the core takes it, with enough quiet after the end to bring out the last step."""
     source_s = piece.recording.time_s
     time_s = source_s[0] + np.arange(piece.recording.duration_s * RATE_HZ) / RATE_HZ
-    signals = interpolate(time_s, source_s, np.hstack([piece.acc_world_mps2, piece.recording.gyr_radps]))
+    signals = interpolate(time_s, source_s, np.hstack([piece.acc_world_mps2, piece.recording.require_gyr()]))
     samples = np.hstack([signals, interpolate_quaternions(time_s, source_s, piece.attitude.quat_wxyz)])
     samples = np.pad(samples, ((0, DELAY + -len(samples) % HOP), (0, 0)), mode="edge")
     samples[len(time_s) :, ACC] = 0

@@ -25,7 +25,7 @@ class Blocks:
         self.knot_rows = np.r_[self.rows[:, 0], self.samples - 1]
         self.recording = recording
         self.acc_mps2 = self.cut(recording.acc_mps2)
-        self.gyr_radps = self.cut(recording.gyr_radps) - gyr_bias_radps
+        self.gyr_radps = self.cut(recording.require_gyr()) - gyr_bias_radps
         self.turn_wxyz = self._integrate_gyroscope()
         self.progress = np.linspace(0, 1, self.size + 1)
         self.mean_weights = np.r_[0.5, np.ones(self.size - 1), 0.5] / self.size

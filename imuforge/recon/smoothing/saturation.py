@@ -24,7 +24,7 @@ class Restored:
     def of(cls, recording: Recording) -> "Restored":
         longest = round(LONGEST_S * recording.rate_hz)
         acc_mps2, acc_clipped = _restore(recording.acc_mps2, LEAST_RANGE_MPS2, longest)
-        gyr_radps, gyr_clipped = _restore(recording.gyr_radps, LEAST_RANGE_RADPS, longest)
+        gyr_radps, gyr_clipped = _restore(recording.require_gyr(), LEAST_RANGE_RADPS, longest)
         return cls(replace(recording, acc_mps2=acc_mps2, gyr_radps=gyr_radps), acc_clipped, gyr_clipped)
 
 

@@ -18,7 +18,9 @@ def magnitudes(recording: Recording) -> Floats:
     """(N, 2): acceleration less gravity, and angular rate, from a recording with no gaps."""
     if np.abs(np.diff(recording.time_s) * RATE_HZ - 1).max() > 1e-3:
         recording = resample(recording, RATE_HZ)
-    return np.stack([norms(recording.acc_mps2) - GRAVITY_MPS2, norms(recording.gyr_radps)], axis=1).astype(np.float32)
+    return np.stack([norms(recording.acc_mps2) - GRAVITY_MPS2, norms(recording.require_gyr())], axis=1).astype(
+        np.float32
+    )
 
 
 def window_starts(signal: Floats) -> Ints:

@@ -44,7 +44,7 @@ def signals_of(piece: Piece) -> GaitSignals:
     gyr, steering = np.empty((2, len(quat), 3))
     for start in range(0, len(quat) - 1, CHUNK_ROWS):
         rows = slice(start, start + CHUNK_ROWS + 1)
-        gyr[rows] = rotate(quat[rows], piece.recording.gyr_radps[rows])
+        gyr[rows] = rotate(quat[rows], piece.recording.require_gyr()[rows])
         steering[rows][1:] = _turns_rad(quat[rows]) * piece.rate_hz - (gyr[rows][1:] + gyr[rows][:-1]) / 2
     steering[0] = 0
     nearest = np.minimum(np.rint(source_rows(piece)).astype(np.intp), len(quat) - 1)

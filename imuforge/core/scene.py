@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING, Literal, get_args
@@ -64,6 +64,8 @@ class Body:
     """A rigid thing that moves: a sensor's estimate, its truth, or one link of an articulated body.
 
     `parent` names the body that a link hangs from. Its poses are in the world all the same.
+    `rest_pose` is its world pose (x, y, z, qw, qx, qy, qz) when its figure stands in a T-pose on the origin, facing x.
+    `bone` is its name in Unity's `HumanBodyBones`, such as "LeftUpperLeg". An `inferred` body was not measured.
     """
 
     name: str
@@ -72,11 +74,31 @@ class Body:
     role: Role = "estimate"
     trail: bool = True
     parent: str | None = None
+    rest_pose: tuple[float, ...] | None = None
+    bone: str | None = None
+    inferred: bool = False
 
     def __post_init__(self) -> None:
         check_choice(self.role, get_args(Role), "role")
         color = checked_floats(self.color_rgb, "color_rgb", (3,)).clip(0, 1)
         set_fields(self, shapes=tuple(self.shapes), color_rgb=tuple(color.tolist()))
+        if self.rest_pose is not None:
+            rest = checked_floats(self.rest_pose, "rest_pose", (7,))
+            quat_wxyz = checked_quaternions(rest[None, 3:], "rest_pose", (1,))[0]
+            set_fields(self, rest_pose=(*rest[:3].tolist(), *quat_wxyz.tolist()))
+
+
+def parents_first(bodies: Sequence[Body]) -> list[int]:
+    """The places of the bodies, in an order in which each comes after its parent."""
+    index = {body.name: number for number, body in enumerate(bodies)}
+    for body in bodies:
+        if body.parent is not None and body.parent not in index:
+            raise InputError(f"the parent of {body.name!r} is {body.parent!r}, which is no body of the scene")
+    parents = {number: [] if body.parent is None else [index[body.parent]] for number, body in enumerate(bodies)}
+    try:
+        return list(TopologicalSorter(parents).static_order())
+    except CycleError as error:
+        raise InputError(f"{bodies[error.args[1][0]].name!r} is its own ancestor; give one body no parent") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +115,7 @@ class Stage:
         names = [body.name for body in self.bodies]
         if not names or len(set(names)) < len(names):
             raise InputError("a scene needs at least one body, and each needs a name of its own")
-        parents = {body.name: [body.parent] for body in self.bodies if body.parent is not None}
-        for name, (parent,) in parents.items():
-            if parent not in names:
-                raise InputError(f"the parent of {name!r} is {parent!r}, which is no body of the scene")
-        try:
-            TopologicalSorter(parents).prepare()
-        except CycleError as error:
-            raise InputError(f"{error.args[1][0]!r} is its own ancestor; give one body no parent") from error
+        parents_first(self.bodies)
 
 
 @dataclass(frozen=True, eq=False)

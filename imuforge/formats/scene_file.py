@@ -69,4 +69,6 @@ def _scene_from(arrays: Mapping[str, NDArray[Any]]) -> Scene:
 
 def _body_from(body: Mapping[str, Any]) -> Body:
     shapes = tuple(Shape(**shape) for shape in body["shapes"])
-    return Body(str(body["name"]), shapes, body["color_rgb"], body["role"], bool(body["trail"]), body.get("parent"))
+    bone = None if body.get("bone") is None else str(body["bone"])
+    linked = body.get("parent"), body.get("rest_pose"), bone, bool(body.get("inferred"))
+    return Body(str(body["name"]), shapes, body["color_rgb"], body["role"], bool(body["trail"]), *linked)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from imuforge.body.clip import Clip
 from imuforge.body.placements import Placement, placements_of
+from imuforge.body.skeleton import Skeleton
 from imuforge.core.arrays import Floats, Strings
 from imuforge.core.errors import check_range
 from imuforge.core.frames import continuous
@@ -40,6 +41,7 @@ class BodySynthetic:
     labels: Mapping[str, NDArray[Any]]
     whole: Callable[[], tuple[Any, Callable[[Floats], JointMotion]]]
     name: str = ""
+    skeleton: Skeleton | None = None
 
     def joints(self) -> dict[str, NDArray[Any]]:
         """A table of each joint's position, velocity and acceleration, on the clock of the truths."""
@@ -48,10 +50,12 @@ class BodySynthetic:
 
     def scene(self) -> Scene:
         """The whole body with its sensors, and the signals of the first."""
+        from imuforge.body.figure import as_figure
         from imuforge.core.scene_assembly import scene_of
         from imuforge.sim.bodies.scenes import body_scene
 
         scene = body_scene(*self.whole(), self.labels["time_s"], self.name)
+        scene = scene if self.skeleton is None else as_figure(scene, self.skeleton)
         return scene_of(scene, recording=next(iter(self.sensors.values())).recording)
 
 
@@ -86,7 +90,7 @@ def from_clip(
         full = wearer.dressed(clip, places, clip.bones, clip.scenery())
         return full.model, full.motion
 
-    return BodySynthetic(sensors, labels, whole, clip.name)
+    return BodySynthetic(sensors, labels, whole, clip.name, clip)
 
 
 def from_gait(

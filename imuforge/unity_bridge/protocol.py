@@ -105,6 +105,11 @@ def _check_counts(bodies: int, shapes: int, signals: int) -> None:
 def _encode_body(body: Body) -> bytes:
     parts = [text_chunk(b"name", body.name), text_chunk(b"role", body.role), number_chunk(b"colr", body.color_rgb)]
     parts.append(number_chunk(b"tral", body.trail, "u1"))
+    parts += [text_chunk(tag, text) for tag, text in ((b"prnt", body.parent), (b"bone", body.bone)) if text is not None]
+    if body.rest_pose is not None:
+        parts.append(number_chunk(b"rest", body.rest_pose))
+    if body.inferred:
+        parts.append(number_chunk(b"infr", 1, "u1"))
     return b"".join(parts + [chunk(b"shap", _encode_shape(shape)) for shape in body.shapes])
 
 
@@ -116,6 +121,10 @@ def _decode_body(chunks: Chunks, shapes: list[Chunks]) -> Body:
         tuple(chunks.numbers(b"colr", 3, [0.5, 0.5, 0.5])),
         cast(Role, role if role in get_args(Role) else "body"),
         bool(chunks.numbers(b"tral", 1, [0], "u1")[0]),
+        chunks.text(b"prnt") if b"prnt" in chunks else None,
+        tuple(chunks.numbers(b"rest", 7)) if b"rest" in chunks else None,
+        chunks.text(b"bone") or None,
+        bool(chunks.numbers(b"infr", 1, [0], "u1")[0]),
     )
 
 

@@ -25,8 +25,8 @@ def stage():
     bodies = (
         Body("téléphone"),
         Body("truth", color_rgb=(0.25, 0.5, 1.0), role="truth"),
-        Body("thigh", (capsule, mesh), role="body", trail=False),
-        Body("shin", round_ones, role="body", trail=False),
+        Body("thigh", (capsule, mesh), role="body", trail=False, rest_pose=(0, 0, 1, 0, 1, 0, 0), bone="LeftUpperLeg"),
+        Body("shin", round_ones, role="body", trail=False, parent="thigh", inferred=True),
     )
     return Stage(bodies, ("acc_x", "acc_y"), "<b>marche</b> 歩く", -0.5)
 

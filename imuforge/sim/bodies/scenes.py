@@ -9,6 +9,7 @@ import mujoco
 import numpy as np
 
 from imuforge.body.clip import SENSOR_SUFFIX
+from imuforge.body.figure import as_figure
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import about
 from imuforge.core.files import PathLike
@@ -33,7 +34,7 @@ def load_scene(path: PathLike) -> Scene:
 
         clip = mocap_clip(path)
         rig = Rig(clip.bones, clip.poses([bone.name for bone in clip.bones]), clip.step_s, scenery=clip.scenery())
-        return body_scene(rig.model, rig.motion, _shown_s(clip.duration_s), name)
+        return as_figure(body_scene(rig.model, rig.motion, _shown_s(clip.duration_s), name), clip)
     with about(path):
         _, model = load_model(path)
         return body_scene(model, stepped(model, USUAL_RUN_S), _shown_s(USUAL_RUN_S), name)

@@ -24,6 +24,18 @@ namespace Imuforge.Core
         public Vec3 ColorRgb;
         public bool Trail;
         public Shape[] Shapes = new Shape[0];
+
+        /// <summary>The name of the body that this link hangs from, or null. Its poses are in the world all the same.</summary>
+        public string Parent;
+
+        /// <summary>Its world pose when its figure stands in a T-pose on the origin, facing x.</summary>
+        public RigidPose? Rest;
+
+        /// <summary>Its name in HumanBodyBones, such as "LeftUpperLeg", or "".</summary>
+        public string Bone = "";
+
+        /// <summary>No sensor measured it.</summary>
+        public bool Inferred;
     }
 
     /// <summary>The part of a scene that does not change with time, in imuforge's axes.</summary>

@@ -55,6 +55,7 @@ namespace Imuforge.Core
                 Bodies = bodies.Zip(shapes, DecodeBody).ToArray(),
             };
             Require(stage.Bodies.Select(body => body.Name).Distinct().Count() == bodies.Count, "a name is repeated");
+            RequireTrees(stage.Bodies);
             return stage;
         }
 
@@ -79,6 +80,19 @@ namespace Imuforge.Core
             };
         }
 
+        static void RequireTrees(Body[] bodies)
+        {
+            Dictionary<string, string> parents = bodies.ToDictionary(body => body.Name, body => body.Parent);
+            var rooted = new HashSet<string>();
+            foreach (Body body in bodies)
+            {
+                var line = new HashSet<string>();
+                for (string name = body.Name; name != null && !rooted.Contains(name); name = parents[name])
+                    Require(parents.ContainsKey(name) && line.Add(name), "a parent is missing, or its own ancestor");
+                rooted.UnionWith(line);
+            }
+        }
+
         static Body DecodeBody(Chunks chunks, List<Chunks> shapes)
         {
             string role = chunks.Text("role");
@@ -90,6 +104,10 @@ namespace Imuforge.Core
                 ColorRgb = Vec3.Max(new Vec3(), Vec3.Min(color, new Vec3(1, 1, 1))),
                 Trail = chunks.Numbers("tral", 1, Number.U8, 0)[0] != 0,
                 Shapes = shapes.Select(DecodeShape).ToArray(),
+                Parent = chunks.Has("prnt") ? chunks.Text("prnt") : null,
+                Rest = chunks.Has("rest") ? DecodePoses(chunks.Numbers("rest", 7, Number.F64))[0] : (RigidPose?)null,
+                Bone = chunks.Text("bone"),
+                Inferred = chunks.Numbers("infr", 1, Number.U8, 0)[0] != 0,
             };
         }
 

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from imuforge.sim.curves.spline import Motion as Motion
     from imuforge.sim.curves.spline import PoseSpline as PoseSpline
     from imuforge.sim.gait.footsteps import Stairs as Stairs
-    from imuforge.sim.gait.people import gait_clip as gait_clip
-    from imuforge.sim.gait.route import Bout as Bout
     from imuforge.sim.mocap.clips import mocap_clip as mocap_clip
+    from imuforge.sim.people import gait_clip as gait_clip
+    from imuforge.sim.route import Bout as Bout
     from imuforge.sim.traits import Population as Population
 
 __all__, __getattr__, __dir__ = lazy_exports(
@@ -33,8 +33,8 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "curves.sampler": ["random_chain"],
         "curves.spline": ["Motion", "PoseSpline"],
         "gait.footsteps": ["Stairs"],
-        "gait.people": ["gait_clip"],
-        "gait.route": ["Bout"],
+        "people": ["gait_clip"],
+        "route": ["Bout"],
         "imuforge.body.clip": ["Clip"],
         "imuforge.body.humanoid": ["Humanoid"],
         "imuforge.body.skeleton": ["Bone", "Limb", "Skeleton"],

@@ -19,9 +19,9 @@ from imuforge.core.scene import Scene
 from imuforge.core.seeds import Seed, generators, seed_of_take
 from imuforge.core.trajectory import Trajectory
 from imuforge.sim.bodies.replay import IMU_SENSORS, IMU_WIDTH, JointMotion, replay
-from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.posture import HOLDS
-from imuforge.sim.gait.route import Bout
+from imuforge.sim.people import gait_clip
+from imuforge.sim.route import Bout
 from imuforge.sim.traits import Population, shipped_population
 from imuforge.synth.error_model import add_errors
 from imuforge.synth.ideal import magnetic_field_ut, pressure_hpa, sample_times_s

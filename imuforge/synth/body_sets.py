@@ -14,8 +14,8 @@ from imuforge.core.errors import InputError
 from imuforge.core.seeds import generators, name_number
 from imuforge.core.windows import Windows
 from imuforge.signal.windows import cut
-from imuforge.sim.gait.people import gait_clip
-from imuforge.sim.gait.route import Bout
+from imuforge.sim.people import gait_clip
+from imuforge.sim.route import Bout
 from imuforge.sim.traits import Population
 from imuforge.synth.bodies import from_clip, grip
 from imuforge.synth.sensor import Clock, SensorModel

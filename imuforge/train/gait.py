@@ -15,8 +15,8 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.signal.resampling import resample
 from imuforge.signal.windows import cut
-from imuforge.sim.gait.people import gait_clip
 from imuforge.sim.gait.style import PACE, STYLE
+from imuforge.sim.people import gait_clip
 from imuforge.sim.traits import Population
 from imuforge.synth.bodies import from_clip
 from imuforge.synth.mountings import MOUNTINGS

@@ -12,7 +12,7 @@ import numpy as np
 from imuforge.body.activities import ACTIVITIES, WALK, Activity
 from imuforge.core.errors import check_range
 from imuforge.sim.gait.gaits import gait_of
-from imuforge.sim.gait.route import Bout, Waypoints
+from imuforge.sim.route import Bout, Waypoints
 from imuforge.sim.traits import Draw
 
 LEAD_STEPS = 6

@@ -10,8 +10,8 @@ from imuforge.recon.walking.gait import gait_of
 from imuforge.recon.walking.signals import TICK_HZ, reduced
 from imuforge.recon.walking.terrain import waveforms
 from imuforge.signal.averages import moving_mean
-from imuforge.sim.gait.people import gait_clip
-from imuforge.sim.gait.route import Bout
+from imuforge.sim.people import gait_clip
+from imuforge.sim.route import Bout
 from imuforge.synth import Synthetic, from_clip
 from imuforge.train.walking.examples import UNKNOWN, Example
 

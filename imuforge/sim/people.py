@@ -20,8 +20,8 @@ from imuforge.sim.gait.footsteps import Stairs, Stepper
 from imuforge.sim.gait.legs import settle_legs
 from imuforge.sim.gait.plan import Between, Plan
 from imuforge.sim.gait.posture import HOLDS, Posture
-from imuforge.sim.gait.route import LONGEST_S, Bout, Waypoints, bouts_of
 from imuforge.sim.gait.style import PACE, STYLE
+from imuforge.sim.route import LONGEST_S, Bout, Waypoints, bouts_of
 from imuforge.sim.traits import Draw, Population, shipped_population
 
 _MOST_PROPS = 400

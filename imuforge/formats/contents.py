@@ -13,13 +13,14 @@ from imuforge.formats.parsing.containers import file_source, files_under, source
 from imuforge.formats.registry import Kind, format_of, read_as
 from imuforge.formats.sessions import companions_of, named_tables, sessions_among
 from imuforge.formats.trajectories import is_trajectory
+from imuforge.formats.window_sets.shards import holds_shards, read_shards
 
 
 def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | None = None) -> Kind:
     """By the extension, or by a table's first lines. Whatever is not plainly something else is a recording."""
     file = Path(path)
     if file.is_dir():
-        return "recording"
+        return "windows" if holds_shards(file) else "recording"
     with about(path):
         file_source(file)  # refuses what is missing, whatever its extension
         if (known := format_of(file)) and known.holds != "table":
@@ -30,8 +31,10 @@ def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | N
 
 
 def read_windows(path: PathLike) -> Windows:
-    """A file of windows, or UCI HAR's folder or zip."""
+    """A file of windows, a folder of shards, or UCI HAR's folder or zip."""
     with about(path):
+        if holds_shards(Path(path)):
+            return read_shards(Path(path))
         if Path(path).is_dir() or Path(path).suffix.lower() == ".zip":
             leads = list(filter(uci_har.is_lead, sources_in(Path(path))))
             if not leads:
@@ -74,6 +77,9 @@ def check_not_input(output: PathLike, source: PathLike) -> None:
     path = Path(source)
     if check_output(output, [source]).exists() and path.exists():
         options = Options()
+        if holds_shards(path):
+            check_output(output, path.iterdir())
+            return
         if path.is_dir():
             parts = [part for session in sessions_among(sources_in(path), options) for part in session.sources]
         else:

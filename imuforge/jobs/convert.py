@@ -36,7 +36,10 @@ def read_any(
         notes.append(Note("warning", f"{', '.join(unused)} did not apply, as this is not a recording"))
     if kind == "trajectory":
         return formats.read_trajectory(source, notes=notes, **used), notes
-    return formats.read_windows(source) if kind == "windows" else read_as("scene", source), notes
+    if kind == "windows":
+        windows = formats.read_windows(source)
+        return windows, [*notes, *windows.notes]
+    return read_as("scene", source), notes
 
 
 def convert(

@@ -56,8 +56,10 @@ def validate_windows(
     """
     if not (0 <= min_accepted <= 1 and 0 <= min_label_match <= 1 and seed >= 0):
         raise InputError("the shares asked for must lie between 0 and 1, and the seed cannot be negative")
-    given, real = load(data, Reading(labels, **reading), reference, Reading(reference_labels, reference_rate_hz))
     model, placement = model or shipped_model(), None if placement == "auto" else placement
+    of_data = Reading(labels, **reading, placement=placement)
+    given, real = load(data, of_data, reference, Reading(reference_labels, reference_rate_hz))
+    placement = placement or given.data.placement
     form = given.form if real is None else given.form.shared_with(real.form)
     profile, notes = _profile_for(given, real, placement)
     baseline = model.baseline(profile) if real is None else baseline_of(real, profile)

@@ -90,6 +90,7 @@ def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> 
     of_reference = replace(
         of_reference, classes=reading.classes, window_s=made.duration_s, fallback_rate_hz=made.rate_hz
     )
+    of_reference = replace(of_reference, placement=reading.placement or made.placement)
     real = _reference(reference, of_reference, replace(reading, scaling=scaling))
     if by_reference:
         known = real.data.values[real.finite][..., : made.values.shape[2]]

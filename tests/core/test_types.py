@@ -59,7 +59,7 @@ def test_windows_come_back_from_their_arrays_and_a_newer_version_is_refused():
     assert again.recording(0).gyr_radps[0].tolist() == [27, 28, 29]
     assert windows.to_dataframe()["window"].tolist() == [0] * 4 + [1] * 4
     with pytest.raises(InputError, match="upgrade imuforge"):
-        Windows.from_arrays(windows.to_arrays() | {"version": np.array(2)})
+        Windows.from_arrays(windows.to_arrays() | {"version": np.array(3)})
 
 
 def test_a_scene_gives_frames_in_the_order_of_its_stage():

@@ -153,3 +153,12 @@ def test_torch_reads_shards_and_single_files_alike(need, shards, tmp_path):
     (damaged / "test-00000.npz").unlink()
     with pytest.raises(InputError, match="damaged; run the command"):
         imuforge.torch_dataset(damaged)
+
+
+def test_every_command_reads_a_folder_of_shards(shards, cli, tmp_path):
+    assert json.loads(cli("inspect", shards, "--json").out)["windows"] == 12
+    assert json.loads(cli("validate", shards, "--json").out)["windows"] == 12
+    assert cli("view", shards, "--window", 11, "-o", tmp_path / "last.html").code == 0
+    assert cli("convert", shards, "-o", tmp_path / "one.npz").code == 0
+    assert (tmp_path / "one.npz").read_bytes() == build_dataset(Recipe(**SMALL), tmp_path / "b.npz").path.read_bytes()
+    assert "also an input" in cli("convert", shards, "-o", shards / "test-00000.npz").err

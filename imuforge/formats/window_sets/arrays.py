@@ -21,7 +21,8 @@ class Generated:
     """`values` is float32 (N, T, 3 or 6), acceleration first, on whatever scale it came, NaN and all.
 
     `bouts` names the stretch of recording that each window was cut from. `units_given` says, for each of the two
-    sensors, whether its values are known to be in SI.
+    sensors, whether its values are known to be in SI. Where the source holds several sensors, `placements` names
+    them all, and `placement` the one whose values these are.
     """
 
     values: Floats
@@ -32,6 +33,8 @@ class Generated:
     name: str = ""
     notes: tuple[Note, ...] = ()
     units_given: tuple[bool, bool] = (False, False)
+    placements: tuple[str, ...] = ()
+    placement: str | None = None
 
     def __post_init__(self) -> None:
         if not 1 <= self.rate_hz <= 100_000:

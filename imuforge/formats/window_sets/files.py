@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from imuforge import formats
+from imuforge.body.placements import Placement
 from imuforge.core.arrays import Floats, Strings
 from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
-from imuforge.core.windows import FORMAT_VERSION, Windows
+from imuforge.core.windows import FORMAT_VERSION, Windows, stored_placements
 from imuforge.formats.columns.selection import SeveralError
 from imuforge.formats.datasets import Bout, Excluded, each_bout, nothing_usable
 from imuforge.formats.options import Options
@@ -22,6 +23,7 @@ from imuforge.formats.units import option_scale
 from imuforge.formats.window_sets import bouts, stores
 from imuforge.formats.window_sets.arrays import Generated, arranged, as_array, label_names, label_of_each, unscaled
 from imuforge.formats.window_sets.naming import channels_note, motion_channels, named_arrays
+from imuforge.formats.window_sets.shards import holds_shards, read_shards
 
 _USUAL_WINDOW_S = 2.56
 _TABLES_OF_WINDOWS = (".csv", ".csv.gz", ".tsv", ".tsv.gz", ".txt", ".parquet", ".xlsx")
@@ -50,6 +52,8 @@ class Reading:
     pressure: Any = None
     """Taken, like every option for recordings, but no check uses a barometer."""
     fallback_rate_hz: float | None = None
+    placement: str | None = None
+    """Which sensor to take where the windows hold several; otherwise the first."""
 
     def for_recordings(self) -> dict[str, Any]:
         names = ("rate_hz", "acc_unit", "gyr_unit", "time_unit", "columns", "select", "encoding")
@@ -72,6 +76,8 @@ def read_generated(source: Any, reading: Reading) -> Generated:
 def _from_path(path: Path, reading: Reading) -> Generated:
     if format_of(path, "windows"):
         return _from_arrays(named_arrays(stores.load_store(path)), reading, path)
+    if holds_shards(path):
+        return _from_arrays(named_arrays(read_shards(path).to_arrays()), reading)
     if path.is_dir() and (arrays := stores.arrays_in(path)):
         return _from_arrays(named_arrays(arrays), reading)
     if path.is_dir() or path.suffix.lower() == ".zip":
@@ -145,8 +151,12 @@ def _from_arrays(arrays: Mapping[str, Any], reading: Reading, path: Path | None 
     if _number(arrays.get("version", 0), "version") > FORMAT_VERSION:
         raise InputError(f"format version {arrays['version']} is newer than this imuforge reads; upgrade imuforge")
     notes = list(arrays.get("notes", ()))
-    channels = None if "version" in arrays else reading.channels or _channels_by_name(arrays, notes)
-    values, of_shape = arranged(arrays["windows"], reading.layout or arrays.get("layout"), channels)
+    if "placements" in arrays and not reading.channels and len(stored_placements(arrays)) > 1:
+        return _one_of_several(arrays, reading, path)
+    is_plain = "version" in arrays and "placements" not in arrays
+    channels = None if is_plain else reading.channels or _channels_by_name(arrays, notes)
+    layout = reading.layout or arrays.get("layout") or ("NTC" if arrays.get("version") == FORMAT_VERSION else None)
+    values, of_shape = arranged(arrays["windows"], layout, channels)
     notes += of_shape
     rate_hz = _rate_hz(arrays, reading, notes)
     values = _in_units(values, arrays, reading, notes)
@@ -158,6 +168,30 @@ def _from_arrays(arrays: Mapping[str, Any], reading: Reading, path: Path | None 
         return replace(cut, notes=(*notes, *cut.notes), units_given=units_given)
     subjects = label_names(arrays["subjects"], None) if "subjects" in arrays else None
     return Generated(values, rate_hz, labels, subjects, notes=tuple(notes), units_given=units_given)
+
+
+def _one_of_several(arrays: Mapping[str, Any], reading: Reading, path: Path | None) -> Generated:
+    names, windows = stored_placements(arrays), as_array(arrays["windows"])
+    if windows.ndim != 3 or windows.shape[2] not in (3 * len(names), 6 * len(names)):
+        raise InputError(f"{len(names)} placements need windows of shape (N, T, {6 * len(names)}), not {windows.shape}")
+    name = names[0] if reading.placement is None else _worn_at(reading.placement, names)
+    own = np.split(windows, len(names), axis=2)[names.index(name)]
+    rest = {key: values for key, values in arrays.items() if key not in ("placements", "channel_names")}
+    one = _from_arrays(rest | {"windows": own, "layout": "NTC"}, reading, path)
+    note = Note("warning", f"of the sensors {', '.join(names)}, only {name} is used; --placement chooses another")
+    return replace(one, notes=(*one.notes, note), placements=tuple(names), placement=name)
+
+
+def _worn_at(placement: str, names: Sequence[str]) -> str:
+    """The sensor of this name, or the only one at that kind of place."""
+    if placement in names:
+        return placement
+    wanted = Placement.named(placement)
+    alike = [place for place in map(Placement.named, names) if place.kind == wanted.kind]
+    alike = alike if len(alike) == 1 and wanted.side != "left" else [p for p in alike if p.side == wanted.side]
+    if not alike:
+        raise InputError(f"it has no sensor at {placement}; choose from: {', '.join(names)}")
+    return alike[0].name
 
 
 def _channels_by_name(arrays: Mapping[str, Any], notes: list[Note]) -> list[int] | None:

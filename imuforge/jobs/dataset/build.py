@@ -13,8 +13,8 @@ from imuforge.core.errors import InputError, check_range
 from imuforge.core.files import PathLike, check_output, save_npz
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.windows import Windows
+from imuforge.formats.window_sets.shards import Manifest, label_counts
 from imuforge.jobs.dataset.recipe import Recipe
-from imuforge.jobs.dataset.shards import Manifest, label_counts
 from imuforge.jobs.workers import made_in_order
 from imuforge.synth.body_sets import joined
 

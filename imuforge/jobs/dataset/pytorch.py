@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from imuforge import formats
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.lazy import require
+from imuforge.formats.window_sets.shards import Manifest
 from imuforge.jobs.dataset.recipe import SPLITS
-from imuforge.jobs.dataset.shards import Manifest
 
 if TYPE_CHECKING:
     import torch

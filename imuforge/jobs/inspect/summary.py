@@ -49,7 +49,9 @@ def inspect_file(
 def describe(data: Recording | Trajectory | Windows | Scene) -> dict[str, Any]:
     if isinstance(data, Windows):
         subjects = None if data.subjects is None else len(set(data.subjects))
-        shape = {"windows": len(data), "window_samples": data.windows.shape[1], "rate_hz": data.rate_hz}
+        shape: dict[str, Any] = {"windows": len(data), "window_samples": data.windows.shape[1], "rate_hz": data.rate_hz}
+        sensors = ["accelerometer", "gyroscope"][: 1 + data.has_gyroscope]
+        shape |= {"channels": len(data.channels), "sensors": sensors, "placements": list(data.placements) or None}
         return shape | {"subjects": subjects, "labels": _counts(data.labels)}
     if isinstance(data, Scene):
         return {"frames": len(data), "duration_s": float(np.ptp(data.time_s)), "bodies": len(data.bodies)}

@@ -10,7 +10,7 @@ from typing import Any
 
 from imuforge import __version__
 from imuforge.core.errors import InputError
-from imuforge.core.files import save_npz, write_text
+from imuforge.core.files import MAX_UNPACKED_BYTES, load_npz, save_npz, write_text
 from imuforge.core.windows import Windows
 
 MANIFEST = "manifest.json"
@@ -69,6 +69,14 @@ class Manifest:
     def is_intact(self, name: str) -> bool:
         return (self.folder / name).is_file() and _sha256(self.folder / name) == self.shards[name]["sha256"]
 
+    def paths(self, split: str | None = None) -> list[Path]:
+        """The shards of a split, or all, in the order of their subjects. An unfinished or damaged set is refused."""
+        in_order = sorted(self.shards.items(), key=lambda shard: shard[1]["subjects"])
+        names = [name for name, entry in in_order if split in (None, entry["split"])]
+        if not self.complete or not self.shards or not all(map(self.is_intact, names)):
+            raise InputError("it is unfinished or damaged; run the command that built it again, to complete it")
+        return [self.folder / name for name in names]
+
     def add(self, name: str, subjects: range, windows: Windows) -> None:
         """The shard is whole on disk before the manifest names it, so a kill at any moment leaves both usable."""
         save_npz(self.folder / name, windows.to_arrays())
@@ -90,6 +98,22 @@ class Manifest:
         changed += ["imuforge version"] * (self.made_by != __version__)
         if changed:
             raise InputError(f"{self.folder}: holds a set with another {', '.join(changed)}; write to a new folder")
+
+
+def holds_shards(path: Path) -> bool:
+    """Other programs write a `manifest.json` too, so it counts only beside a shard, or alone."""
+    if not (path / MANIFEST).is_file():
+        return False
+    names = [file.name for file in path.iterdir()]
+    return len(names) == 1 or any(map(_SHARD_NAME.fullmatch, names))
+
+
+def read_shards(folder: Path) -> Windows:
+    """The whole set in memory, as its one `.npz` would hold it."""
+    paths = Manifest.read(folder).paths()
+    if (size := sum(path.stat().st_size for path in paths)) > MAX_UNPACKED_BYTES // 2:
+        raise InputError(f"{size >> 20:,} MB of shards is too much to hold at once; give one, such as {paths[0].name}")
+    return Windows.joined([Windows.from_arrays(load_npz(path)) for path in paths])
 
 
 def label_counts(windows: Windows) -> dict[str, int]:

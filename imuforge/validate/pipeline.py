@@ -59,7 +59,7 @@ def validate_windows(
     model, placement = model or shipped_model(), None if placement == "auto" else placement
     of_data = Reading(labels, **reading, placement=placement)
     given, real = load(data, of_data, reference, Reading(reference_labels, reference_rate_hz))
-    placement = placement or given.data.placement
+    placement = given.data.placement or placement
     form = given.form if real is None else given.form.shared_with(real.form)
     profile, notes = _profile_for(given, real, placement)
     baseline = model.baseline(profile) if real is None else baseline_of(real, profile)

@@ -16,7 +16,6 @@ from examples.train_classifier import train
 from imuforge import Recipe, Windows
 from imuforge.core.arrays import Bools, Floats, Strings
 from imuforge.jobs.prepare.bouts import Preparation, prepare
-from imuforge.synth.body_sets import joined
 from imuforge.validate.features import features_of_batch, fitted_forest
 from imuforge.validate.form import Form
 
@@ -86,7 +85,7 @@ def told_apart(real: People, synthetic: People) -> float:
 
 def main(population: str | None = None) -> None:
     recipe = Recipe(subjects=SYNTHETIC_PEOPLE, activities=ACTIVITIES, population=population)
-    made = joined([recipe.windows_of(subject) for subject in range(SYNTHETIC_PEOPLE)])
+    made = Windows.joined([recipe.windows_of(subject) for subject in range(SYNTHETIC_PEOPLE)])
     tests = [real_windows("motionsense", ACTIVITIES), real_windows("wisdm", ("walk", "jog", "stairs"))]
     synthetic, real, wisdm = (People.of(windows) for windows in (made, *tests))
     subjects = sorted(set(real.subjects), key=int)

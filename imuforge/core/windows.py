@@ -77,6 +77,9 @@ class Windows:
         first = self.placements.index(check_choice(placement, self.placements, "placement")) * self._sensor_width
         return replace(self, windows=self.windows[..., first : first + self._sensor_width], placements=(placement,))
 
+    def without_gyroscope(self) -> Windows:
+        return replace(self, windows=self.windows[..., np.arange(len(self.channels)) % self._sensor_width < 3])
+
     def recording(self, index: int) -> Recording:
         """One window of one sensor, as a recording that starts at time 0."""
         if len(self.placements) > 1:

@@ -1,10 +1,13 @@
 """Makes subjects in this process, on local cores or on a Dask cluster, and hands them back in order."""
 
 import multiprocessing
+import operator
 import os
+import pickle
 import signal
 import socket
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -23,6 +26,8 @@ Task = Callable[[int], Windows]
 _AHEAD_A_WORKER = 3
 _PATIENCE_S = 20
 _RESUME = "run the same command again; a folder of shards carries on where it stopped"
+_OWN_TASK: list[Task] = []
+"""A worker's task. It may hold a whole folder of recordings, so it is sent once."""
 
 
 def made_in_order(
@@ -48,9 +53,9 @@ def _in_order(submit: Callable[[int], Any], subjects: Iterable[int], workers: Ca
 
 
 def _on_cores(task: Task, subjects: Iterable[int], workers: int) -> Iterator[Windows]:
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (task,))
     try:
-        yield from _in_order(lambda subject: pool.submit(task, subject), subjects, lambda: workers)
+        yield from _in_order(lambda subject: pool.submit(_run_own_task, subject), subjects, lambda: workers)
     except BrokenExecutor as error:
         guard = "in a script, build under `if __name__ == '__main__':`"
         raise ImuforgeError(f"a worker process died, perhaps for lack of memory; {_RESUME} ({guard})") from error
@@ -58,10 +63,15 @@ def _on_cores(task: Task, subjects: Iterable[int], workers: int) -> Iterator[Win
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker() -> None:
+def _run_own_task(subject: int) -> Windows:
+    return _OWN_TASK[0](subject)
+
+
+def _start_worker(task: Task) -> None:
     """The workers fill the cores already, so BLAS threads of their own only get in each other's way."""
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for libraries that load later
     threadpool_limits(1)
+    _OWN_TASK.append(task)
     _follow_parent()
 
 
@@ -100,7 +110,10 @@ def _on_cluster(task: Task, subjects: Iterable[int], address: str) -> Iterator[W
     with client:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE_S)
-            submit = partial(client.submit, task, pure=False)
+            with warnings.catch_warnings():  # unlike scattered data, this outlives the worker that holds it
+                warnings.filterwarnings("ignore", "Sending large graph")
+                shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
+            submit = partial(client.submit, operator.call, shared, pure=False)
             yield from _in_order(submit, subjects, lambda: sum(client.nthreads().values()))
         except ImuforgeError:
             raise

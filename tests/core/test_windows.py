@@ -19,19 +19,16 @@ def pair():
     return Windows(cut(signals, 128, 128), ["walk"] * 3, 50, placements=["wrist", "pocket"], notes=notes)
 
 
-def without_gyroscopes(pair):
-    return replace(pair, windows=pair.windows[..., [0, 1, 2, 6, 7, 8]])
-
-
 def test_only_one_whole_imu_is_written_as_version_1(pair):
-    sets = (pair.sensor("pocket"), pair, without_gyroscopes(pair), without_gyroscopes(pair).sensor("wrist"))
+    sets = (pair.sensor("pocket"), pair, pair.without_gyroscope(), pair.without_gyroscope().sensor("wrist"))
     assert [int(one.to_arrays()["version"]) for one in sets] == [1, 2, 2, 2]
     assert np.array_equal(sets[0].windows, pair.windows[..., 6:])
+    assert np.array_equal(sets[2].windows, pair.windows[..., [0, 1, 2, 6, 7, 8]])
     assert sets[3].recording(0).gyr_radps is None and sets[2].channels[3] == "pocket_acc_x_mps2"
 
 
 def test_sensors_and_notes_are_stored_and_inspected(pair, cli, tmp_path):
-    imuforge.write(without_gyroscopes(pair), tmp_path / "two.npz")
+    imuforge.write(pair.without_gyroscope(), tmp_path / "two.npz")
     back = formats.read_windows(tmp_path / "two.npz")
     assert (back.placements, back.has_gyroscope, back.notes) == (("wrist", "pocket"), False, pair.notes)
     facts = json.loads(cli("inspect", tmp_path / "two.npz", "--json").out)
@@ -48,14 +45,14 @@ def test_channels_must_fit_the_sensors(pair):
     with pytest.raises(InputError, match="placements"):
         replace(pair, placements=())
     with pytest.raises(InputError, match="cannot be joined"):
-        Windows.joined([pair.sensor("wrist"), without_gyroscopes(pair)])
+        Windows.joined([pair.sensor("wrist"), pair.without_gyroscope()])
     with pytest.raises(InputError, match="takes one sensor"):
         pair.recording(0)
 
 
 @pytest.mark.parametrize("has_gyroscope", [True, False])
 def test_view_shows_every_sensor(pair, tmp_path, has_gyroscope):
-    made = pair if has_gyroscope else without_gyroscopes(pair)
+    made = pair if has_gyroscope else pair.without_gyroscope()
     imuforge.write(made, tmp_path / "two.npz")
     scene = load_scene(tmp_path / "two.npz", windows=[1])
     assert [body.name for body in scene.bodies] == ["wrist", "pocket"] and len(scene.signals) == len(made.channels)
@@ -68,6 +65,6 @@ def test_validate_judges_one_sensor_and_says_which(pair):
     chosen = imuforge.validate_windows(pair, placement="trouser pocket")
     assert np.array_equal(chosen.given.data.values, pair.windows[..., 6:])
     assert any("only wrist is used" in note.text for note in imuforge.validate_windows(pair).notes)
-    assert not imuforge.validate_windows(without_gyroscopes(pair)).given.form.has_gyro
+    assert not imuforge.validate_windows(pair.without_gyroscope()).given.form.has_gyro
     with pytest.raises(InputError, match="no sensor at head"):
         imuforge.validate_windows(pair, placement="head")

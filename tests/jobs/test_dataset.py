@@ -162,3 +162,13 @@ def test_every_command_reads_a_folder_of_shards(shards, cli, tmp_path):
     assert cli("convert", shards, "-o", tmp_path / "one.npz").code == 0
     assert (tmp_path / "one.npz").read_bytes() == build_dataset(Recipe(**SMALL), tmp_path / "b.npz").path.read_bytes()
     assert "also an input" in cli("convert", shards, "-o", shards / "test-00000.npz").err
+
+
+def test_sensors_together_are_those_of_one_body_on_one_clock(cli, tmp_path):
+    apart = Recipe(**SMALL, placements="wrist,waist").windows_of(0)
+    words = ["--activities", "walk,jog", "--duration", 3, "--subjects", 1, "--placement", "wrist,waist", "--together"]
+    assert cli("dataset", "har", *words, "--no-gyroscope", "-o", tmp_path / "both.npz").code == 0
+    both = formats.read_windows(tmp_path / "both.npz")
+    assert (both.placements, both.windows.shape, both.has_gyroscope) == (("wrist", "waist"), (2, 128, 6), False)
+    for name in both.placements:
+        assert np.array_equal(both.sensor(name).windows, apart[apart.truth["placement"] == name].windows[..., :3])

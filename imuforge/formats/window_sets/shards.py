@@ -95,7 +95,7 @@ class Manifest:
 
     def _check_made_from(self, recipe: dict[str, Any]) -> None:
         changed = sorted(name for name in {*recipe, *self.recipe} if recipe.get(name) != self.recipe.get(name))
-        changed += ["imuforge version"] * (self.made_by != __version__)
+        changed = changed if self.made_by == __version__ else ["imuforge version"]
         if changed:
             raise InputError(f"{self.folder}: holds a set with another {', '.join(changed)}; write to a new folder")
 

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING
 
 from imuforge.core.errors import InputError, check_range
 from imuforge.core.files import PathLike, check_output, save_npz
+from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.windows import Windows
 from imuforge.formats.window_sets.shards import Manifest, label_counts
 from imuforge.jobs.dataset.recipe import Recipe
 from imuforge.jobs.workers import made_in_order
-from imuforge.synth.body_sets import joined
 
 if TYPE_CHECKING:
     from imuforge.jobs.dataset.pytorch import WindowDataset
@@ -34,6 +34,7 @@ class Built:
     labels: dict[str, int]
     shards: int = 0
     kept_shards: int = 0
+    notes: tuple[Note, ...] = ()
 
 
 def build_dataset(
@@ -49,7 +50,7 @@ def build_dataset(
     `workers` are local processes; `None` uses as many as the job is worth. `scheduler` is the address of a Dask
     scheduler. The bytes are the same whichever does the work.
     """
-    path, size = Path(output), recipe.subjects * recipe.subject_bytes
+    path, size = _checked_output(recipe, Path(output)), recipe.subjects * recipe.subject_bytes
     if workers is None:
         workers = max(min(os.cpu_count() or 1, size // _BYTES_WORTH_A_WORKER, recipe.subjects, _MOST_WORKERS), 1)
     check_range("the number of workers", workers, 1, _MOST_WORKERS)
@@ -63,25 +64,32 @@ def build_dataset(
                 yield windows
 
     if path.suffix.lower() == ".npz":
-        check_output(path)
         if size > _MOST_FILE_BYTES:
             raise InputError(f"{path}: about {size >> 20:,} MB is too much for one file; give a folder, for shards")
-        whole = joined(list(made(range(recipe.subjects))))
+        whole = Windows.joined(list(made(range(recipe.subjects))))
         save_npz(path, whole.to_arrays())
-        return Built(path, label_counts(whole))
-    if path.suffix[1:].isalpha() and not path.is_dir():
-        raise InputError(f"{path}: a data set is one .npz, or a folder of shards; end the name in .npz or in nothing")
+        return Built(path, label_counts(whole), notes=recipe.notes)
     manifest = Manifest.opened(path, recipe.settings())
     missing = {name: subjects for name, subjects in recipe.shards().items() if name not in manifest.shards}
     kept, manifest.complete = len(manifest.shards), False
     manifest.write()
     results = made([subject for subjects in missing.values() for subject in subjects])
     for name, subjects in missing.items():
-        manifest.add(name, subjects, joined(list(islice(results, len(subjects)))))
+        manifest.add(name, subjects, Windows.joined(list(islice(results, len(subjects)))))
     manifest.complete = True
     manifest.write()
     labels = sum((Counter(entry["labels"]) for entry in manifest.shards.values()), Counter[str]())
-    return Built(path, dict(labels), len(manifest.shards), kept)
+    return Built(path, dict(labels), len(manifest.shards), kept, recipe.notes)
+
+
+def _checked_output(recipe: Recipe, path: Path) -> Path:
+    if path.suffix.lower() == ".npz":
+        check_output(path, [recipe.labels])
+    elif path.suffix[1:].isalpha() and not path.is_dir():
+        raise InputError(f"{path}: a data set is one .npz, or a folder of shards; end the name in .npz or in nothing")
+    if recipe.folder is not None and path.resolve().is_relative_to(Path(recipe.folder).resolve()):
+        raise InputError(f"{path}: this lies in the folder that is read, and would be taken for input; write elsewhere")
+    return path
 
 
 def torch_dataset(path: PathLike, split: str | None = None, *, target: str | None = None) -> "WindowDataset":

@@ -1,38 +1,31 @@
 """What a synthetic data set is made from. A recipe fixes every byte of the result."""
 
 import json
-import math
+import pkgutil
 import tomllib
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from imuforge.body.activities import GAITS, activity_named, simulated
+from imuforge.body.activities import activity_named, simulated
 from imuforge.body.placements import placements_of
 from imuforge.core.arrays import set_fields
 from imuforge.core.errors import InputError, about, check_choice, check_range, choose
 from imuforge.core.files import PathLike
+from imuforge.core.notes import Note
 from imuforge.core.windows import Windows
-from imuforge.sim.curves.shapes import KINDS
+from imuforge.jobs.dataset.kinds import KINDS, Maker
 from imuforge.sim.traits import Population
-from imuforge.synth.body_sets import Study, speed_ranges_mps
-from imuforge.synth.curve_set import curve_windows
 from imuforge.synth.presets import SensorLike, sensor_model
+from imuforge.synth.study import Study
 
 FILE_VERSION = 1
 SPLITS = ("train", "validation", "test")
 
-_ON_A_BODY = {"placements": ("pocket",), "realism": 1.0, "hop": None, "population": None}
-_DEFAULTS: dict[str, dict[str, Any]] = {
-    "har": {"duration_s": 20.0, "rate_hz": 50.0, "activities": GAITS} | _ON_A_BODY,
-    "speed": {"duration_s": 60.0, "rate_hz": 100.0, "activities": ("stand", "walk", "jog", "run")}
-    | {"speeds_mps": (0.4, 5.0)}
-    | _ON_A_BODY,
-    "curves": {"duration_s": 20.0, "rate_hz": 50.0, "curves": KINDS},
-}
 _LISTS = {"activities": str, "placements": str, "curves": str, "speeds_mps": float, "split": float}
 _RANGES = {
     "subjects": (1, 10**7),
@@ -44,17 +37,19 @@ _RANGES = {
     "rate_hz": (1.0, 1e4),
     "realism": (0.0, 2.0),
 }
-_BYTES_A_SAMPLE = 36
+_SWITCHES = ("together", "gyroscope")
+_INPUTS = ("folder", "labels")
 _SHARD_BYTES, _MOST_SHARD_SUBJECTS = 32 << 20, 50
 _MOST_SUBJECT_BYTES = 1 << 29
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """`kind` is "har", "speed" or "curves". What is left `None` takes that kind's default.
+    """`kind` is the name of the command, such as "har". What is left `None` takes that kind's default.
 
     `duration_s` is for each subject and class, or in a speed set for each subject. `window` and `hop` are samples.
     `split` gives the shares of the subjects for training, validation and testing. A list may be text with commas.
+    `folder` holds what the set is made from, for the kinds that take one, and `labels` is an index of its files.
     """
 
     kind: str = "har"
@@ -73,10 +68,14 @@ class Recipe:
     split: Sequence[float] = (0.8, 0.1, 0.1)
     seed: int = 0
     shard_subjects: int | None = None
+    together: bool | None = None
+    gyroscope: bool = True
+    folder: PathLike | None = None
+    labels: PathLike | None = None
 
     def __post_init__(self) -> None:
-        defaults = choose(self.kind, _DEFAULTS, "kind of data set")
-        for name in {name for others in _DEFAULTS.values() for name in others}:
+        defaults = choose(self.kind, KINDS, "kind of data set").defaults
+        for name in sorted({*_INPUTS, *(name for other in KINDS.values() for name in other.defaults)}):
             if getattr(self, name) is None:
                 set_fields(self, **{name: defaults.get(name)})
             elif name not in defaults:
@@ -90,7 +89,7 @@ class Recipe:
         set_fields(self, sensor=sensor_model(self.sensor))
         if self.population is not None and not isinstance(self.population, Population):
             set_fields(self, population=Population.read(self.population))
-        self._check()
+        self._check("folder" in defaults)
 
     @classmethod
     def read(cls, path: PathLike, **overrides: Any) -> "Recipe":
@@ -110,35 +109,22 @@ class Recipe:
                 raise InputError(f"this is a recipe for `dataset {table['kind']}`; use that command")
             sensor = str(table.get("sensor", "phone"))
             table["sensor"] = Path(path).parent / sensor if sensor.lower().endswith((".toml", ".json")) else sensor
-            if "population" in table:
-                table["population"] = Path(path).parent / str(table["population"])
+            table |= {name: Path(path).parent / str(table[name]) for name in ("population", *_INPUTS) if name in table}
             return cls(**table | overrides)
 
     def settings(self) -> dict[str, Any]:
-        """As plain JSON values, with the figures of any file written out."""
-        settings: dict[str, Any] = json.loads(json.dumps(asdict(self), default=np.ndarray.tolist))
+        """As plain JSON values, with the figures of any file written out, and a digest in the place of a folder."""
+        own = asdict(self) | dict.fromkeys(_INPUTS) | {"folder": self._maker.digest}
+        settings: dict[str, Any] = json.loads(json.dumps(own, default=np.ndarray.tolist))
         return {name: value for name, value in settings.items() if value is not None}
 
     def windows_of(self, subject: int) -> Windows:
         """One subject's windows, which depend on no other subject. `truth["split"]` names the subject's split."""
         check_range("the subject's number", subject, 0, self.subjects - 1)
-        assert self.duration_s and self.rate_hz
-        if self.curves:
-            made = curve_windows(
-                subject, kinds=self.curves, duration_s=self.duration_s, rate_hz=self.rate_hz, window=self.window,
-                sensor=self.sensor, seed=self.seed,
-            )  # fmt: skip
-        else:
-            assert self.placements and self.activities and self.realism is not None
-            cutting = (self._count, self.rate_hz, self.window, self.hop or self.window)
-            people = self.population if isinstance(self.population, Population) else None
-            study = Study(self.placements, *cutting, sensor_model(self.sensor), self.realism, people, self.seed)
-            if self.speeds_mps:
-                made = study.speed_windows(subject, self.activities, self.speeds_mps)
-            else:
-                made = study.har_windows(subject, self.activities)
         split = next(name for name, subjects in self.splits().items() if subject in subjects)
-        return replace(made, truth={**made.truth, "split": np.full(len(made), split)})
+        made = self._maker.windows_of(subject, split)
+        made = made if self.gyroscope else made.without_gyroscope()
+        return replace(made, truth={**made.truth, "split": np.full(len(made), split)}, notes=(*self.notes, *made.notes))
 
     def splits(self) -> dict[str, range]:
         """Subjects are drawn independently, so consecutive numbers serve as well as shuffled ones."""
@@ -158,32 +144,40 @@ class Recipe:
     @property
     def subject_bytes(self) -> int:
         """Roughly what one subject's windows take."""
-        classes = 1 if self.speeds_mps else len(self.activities or self.curves or ())
-        return self._count * classes * len(self.placements or [""]) * self.window * _BYTES_A_SAMPLE
+        return self._maker.subject_bytes
 
     @property
-    def _count(self) -> int:
-        assert self.duration_s and self.rate_hz
-        return math.floor((self.duration_s * self.rate_hz - self.window) / (self.hop or self.window) + 1e-9) + 1
+    def notes(self) -> tuple[Note, ...]:
+        """What the set assumes, leaves out or was never checked for."""
+        return tuple(self._maker.notes)
 
-    def _check(self) -> None:
-        for kind in self.curves or ():
-            check_choice(kind, KINDS, "kind of curve")
-        if self.placements:
-            placements_of(self.placements)
-        if self.speeds_mps:
-            if len(self.speeds_mps) != 2 or self.speeds_mps[0] > self.speeds_mps[1]:
-                raise InputError("speeds_mps takes the lowest and the highest speed, such as 0.4,5")
-            speed_ranges_mps(self.activities or (), self.speeds_mps)
+    @cached_property
+    def _maker(self) -> Maker:
+        maker: Maker = pkgutil.resolve_name(KINDS[self.kind].maker)(self)
+        if maker.subject_bytes > _MOST_SUBJECT_BYTES:
+            size = f"{maker.subject_bytes >> 20:,} MB"
+            raise InputError(f"one subject would take {size}; use more subjects, with a shorter --duration")
+        return maker
+
+    def _check(self, takes_folder: bool) -> None:
+        for name in _SWITCHES:
+            if not isinstance(getattr(self, name), bool | None):
+                raise InputError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if len(self.split) != len(SPLITS) or not sum(self.split):
             raise InputError("split takes three shares, for training, validation and testing, such as 0.8,0.1,0.1")
-        if self._count < 1:
-            raise InputError(
-                f"{self.duration_s:g} s at {self.rate_hz:g} Hz holds no window of {self.window} samples; "
-                "raise the duration"
-            )
-        if self.subject_bytes > _MOST_SUBJECT_BYTES:
-            raise InputError(f"one subject would take {self.subject_bytes >> 20:,} MB; use more subjects for less time")
+        if not takes_folder:
+            _ = self._maker  # reading a folder takes time, and waits until the output is known to be usable
+        elif self.folder is None:
+            raise InputError(f"a {self.kind} set is made from a folder; name it")
+
+
+def study_of(recipe: Recipe) -> Study:
+    """For the kinds whose sensors are worn on a simulated body."""
+    assert recipe.placements and recipe.rate_hz and recipe.realism is not None
+    placements_of(recipe.placements)
+    people = recipe.population if isinstance(recipe.population, Population) else None
+    cutting = (bool(recipe.together), recipe.rate_hz, recipe.window, recipe.hop or recipe.window)
+    return Study(recipe.placements, *cutting, sensor_model(recipe.sensor), recipe.realism, people, recipe.seed)
 
 
 def _listed(name: str, value: Any) -> tuple[Any, ...]:

@@ -10,6 +10,9 @@ from imuforge.core.errors import InputError
 
 STILL, STAIRS = "still", "stairs"
 """Broader names, for where a signal or a data set does not tell the posture, or the way up or down."""
+STANDING, SITTING, LYING = "standing", "sitting", "lying"
+RESTS = {STANDING: "stand", SITTING: "sit", LYING: "lie"}
+"""The activity of staying in each posture."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,7 @@ class Activity:
 
     `motion` is "module:NAME" of what the simulator makes it from. `speeds_mps` are over the ground, so on stairs the
     horizontal part. `climb` is 1 going up and -1 going down. `counts_as` is what to call it where it cannot be told
-    from its kin.
+    from its kin. It leaves the person in `posture`; one that `is_change` of posture takes its own time.
     """
 
     name: str
@@ -27,6 +30,8 @@ class Activity:
     speeds_mps: tuple[float, float] = (0.0, 0.0)
     climb: int = 0
     counts_as: str = ""
+    posture: str = STANDING
+    is_change: bool = False
 
     @property
     def travels(self) -> bool:
@@ -36,11 +41,12 @@ class Activity:
         return pkgutil.resolve_name(self.motion)
 
 
-_GAITS = "imuforge.sim.gait.gaits"
+_GAITS, _ACTS = "imuforge.sim.gait.gaits", "imuforge.sim.acts"
 _ON_STAIRS = "(walk(ing)?|go(ing)?|climb(ing)?)?"
 _ROWS = (
     Activity("stand", "std|standing", f"{_GAITS}:STAND", counts_as=STILL),
-    Activity("sit", "sitting|seated", f"{_GAITS}:SIT", counts_as=STILL),
+    Activity("sit", "sitting|seated", f"{_ACTS}.chair:SIT", counts_as=STILL, posture=SITTING),
+    Activity("lie", "lying|laying", f"{_ACTS}.lying:LIE", counts_as=STILL, posture=LYING),
     Activity("walk", "walking|wlk|levelwalk(ing)?|walk(ing)?forward", f"{_GAITS}:WALK", (0.3, 2.2)),
     Activity("jog", "jogging", f"{_GAITS}:JOG", (1.6, 4.0)),
     Activity("run", "running", f"{_GAITS}:RUN", (2.5, 7.0), counts_as="jog"),
@@ -58,7 +64,13 @@ _ROWS = (
         (0.25, 0.9),
         climb=-1,
     ),
-    Activity("lie", "lying|laying", counts_as=STILL),
+    Activity("cycle", "cycling|(bi)?cycle|bike|biking", f"{_ACTS}.cycle:CYCLE", (0.0, 12.0)),
+    Activity("jump", "jumping|hop(ping)?", f"{_ACTS}.jump:JUMP"),
+    Activity("fall", "falls|falling|fell", f"{_ACTS}.fall:FALL", posture=LYING, is_change=True),
+    Activity("sit_down", "sittingdown|standtosit", f"{_ACTS}.chair:SIT_DOWN", posture=SITTING, is_change=True),
+    Activity("stand_up", "standingup|sittostand", f"{_ACTS}.chair:STAND_UP", is_change=True),
+    Activity("lie_down", "lyingdown|(sit|stand)tolie", f"{_ACTS}.lying:LIE_DOWN", posture=LYING, is_change=True),
+    Activity("get_up", "gettingup|lieto(sit|stand)", f"{_ACTS}.lying:GET_UP", is_change=True),
 )
 ACTIVITIES = {activity.name: activity for activity in _ROWS}
 
@@ -86,6 +98,13 @@ def activity_named(label: str, among: Iterable[str] | None = None) -> Activity:
 
 def simulated() -> list[str]:
     return [name for name, row in ACTIVITIES.items() if row.motion]
+
+
+def change_between(posture: str, wanted: str) -> str:
+    """The change of posture that leads from one to the other, or on the way there."""
+    if posture == LYING:
+        return "get_up"
+    return {STANDING: "stand_up", SITTING: "sit_down", LYING: "lie_down"}[wanted]
 
 
 def coarse_name(name: str) -> str:

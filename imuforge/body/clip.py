@@ -1,13 +1,13 @@
 """A skeleton in motion, whether it comes from the gait model or from motion capture."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.body.skeleton import Poses, Skeleton
+from imuforge.body.skeleton import Bone, Poses, Skeleton
 from imuforge.core.arrays import Floats, Strings
 from imuforge.core.notes import Note
 
@@ -38,6 +38,8 @@ class Clip(Skeleton):
 
     `poses(names)` samples those bones on `grid_s`. `labels(time_s)` gives `speed_mps` and, where they are known,
     `activity`, `contact_left` and `contact_right`. `held` names the hand that holds a phone steady, if one does.
+    `props` are things that move with the person, such as a bicycle; `poses` knows them too. `moments_s` says, by
+    activity, when each change of posture is at its height, which for a fall is the impact.
     """
 
     duration_s: float
@@ -48,6 +50,8 @@ class Clip(Skeleton):
     held: str | None = None
     scenery: Callable[[], Sequence[Mapping[str, Any]]] = tuple
     notes: tuple[Note, ...] = ()
+    props: tuple[Bone, ...] = ()
+    moments_s: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
     @property
     def grid_s(self) -> Floats:

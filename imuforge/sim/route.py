@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from imuforge.body.activities import activity_named, simulated
+from imuforge.body.activities import Activity, activity_named, simulated
 from imuforge.core.arrays import checked_floats, set_fields
 from imuforge.core.errors import InputError, check_range
 
 LONGEST_S = 12 * 3600.0
+_CHANGE_S, _SHORTEST_S = 3.5, 0.1
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Bout:
     """A stretch of one activity, at the person's own pace unless `speed_mps` is given.
 
     `turn_rad` is the turn to the left over the whole bout, so 0 is straight on. By default the turns are random.
+    A change of posture takes its own time, and whatever is left of `duration_s` is spent in the new posture.
     """
 
     activity: str
@@ -29,11 +31,16 @@ class Bout:
     def __post_init__(self) -> None:
         activity = activity_named(self.activity, simulated())
         set_fields(self, activity=activity.name)
-        check_range("the duration in seconds", self.duration_s, 0.1, LONGEST_S)
+        check_range("the duration in seconds", self.duration_s, _SHORTEST_S, LONGEST_S)
         if self.speed_mps is not None:
             check_range(f"the speed of {self.activity} in m/s", self.speed_mps, *activity.speeds_mps)
         if self.turn_rad is not None:
             check_range("the turn in radians a second", self.turn_rad / self.duration_s, -1.5, 1.5)
+
+    def lasting(self, duration_s: float) -> "Bout":
+        """The same at another length, turning at the same rate."""
+        turn_rad = None if self.turn_rad is None else self.turn_rad * duration_s / self.duration_s
+        return replace(self, duration_s=duration_s, turn_rad=turn_rad)
 
 
 def bouts_of(activity: str | Sequence[Bout], duration_s: float | None, speed_mps: float | None) -> list[Bout]:
@@ -43,23 +50,26 @@ def bouts_of(activity: str | Sequence[Bout], duration_s: float | None, speed_mps
             raise InputError("a route needs at least one bout")
         return list(activity)
     asked = [_parsed(word) for word in activity.split(",")]
-    open_ended = sum(length_s is None for _, length_s, _ in asked)
-    left_s = 20.0 * open_ended if duration_s is None else duration_s - sum(length_s or 0 for _, length_s, _ in asked)
+    untimed = [row for row, length_s, _ in asked if length_s is None]
+    open_ended = sum(not row.is_change for row in untimed)
+    timed_s = sum(length_s or 0 for _, length_s, _ in asked) + _CHANGE_S * (len(untimed) - open_ended)
+    left_s = 20.0 * open_ended if duration_s is None else duration_s - timed_s
     if open_ended and left_s <= 0 and len(asked) > open_ended:
         raise InputError(f"the timed bouts of {activity!r} leave none of the {duration_s:g} s for the others")
     bouts = []
-    for name, length_s, own_mps in asked:
-        usual_mps = speed_mps if activity_named(name, simulated()).travels else None
-        share_s = left_s / open_ended if length_s is None else length_s
-        bouts.append(Bout(name, share_s, usual_mps if own_mps is None else own_mps))
+    for row, length_s, own_mps in asked:
+        if length_s is None:
+            length_s = _SHORTEST_S if row.is_change else left_s / open_ended
+        bouts.append(Bout(row.name, length_s, speed_mps if own_mps is None and row.travels else own_mps))
     return bouts
 
 
-def _parsed(word: str) -> tuple[str, float | None, float | None]:
+def _parsed(word: str) -> tuple[Activity, float | None, float | None]:
     rest, _, speed = word.partition("@")
     name, _, length = rest.partition(":")
+    activity = activity_named(name.strip(), simulated())
     try:
-        return name.strip(), float(length) if length else None, float(speed) if speed else None
+        return activity, float(length) if length else None, float(speed) if speed else None
     except ValueError as error:
         raise InputError(f"a bout is ACTIVITY[:SECONDS][@SPEED], such as walk:20@1.4, not {word!r}") from error
 

@@ -20,6 +20,7 @@ SHIPPED = MODELS_DIR / "gait.safetensors"
 
 _SHARED_BY_ACTIVITIES = 0.75
 _MOST_SPREADS = 2.3
+_FROM_TAKE_TO_TAKE = 0.5
 
 
 @dataclass(frozen=True)
@@ -102,9 +103,13 @@ class Draw:
         self._shared = [float(self._streams.normal(name, 1)[0]) for name in traits]
         self._known: dict[str, Floats] = {}
 
-    def of(self, style: str, usual: Mapping[str, float] | None = None) -> dict[str, float]:
-        """The person's values in an activity. `usual` stands in for some of the table's usual values."""
-        values = self._values(self._usual(style, usual or {})[:, None], self._scores(style)[:, None])
+    def of(self, style: str, usual: Mapping[str, float] | None = None, take: Seed | None = None) -> dict[str, float]:
+        """The person's values in an activity, or on one `take` of it. `usual` stands in for some usual values."""
+        scores = self._scores(style)
+        if take is not None:
+            streams = NamedStreams(take, f"{self._purpose} by take")
+            scores = scores + _FROM_TAKE_TO_TAKE * np.clip([streams.normal(name, 1)[0] for name in self._traits], -2, 2)
+        values = self._values(self._usual(style, usual or {})[:, None], scores[:, None])
         return dict(zip(self._traits, values[:, 0].tolist(), strict=True))
 
     def by_step(

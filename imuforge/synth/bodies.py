@@ -87,7 +87,7 @@ def from_clip(
     sensors = with_errors(dict(zip((place.name for place in places), ideals, strict=True)), model, seed, take)
 
     def whole() -> tuple[Any, Callable[[Floats], JointMotion]]:
-        full = wearer.dressed(clip, places, clip.bones, clip.scenery())
+        full = wearer.dressed(clip, places, clip.bones + clip.props, clip.scenery())
         return full.model, full.motion
 
     return BodySynthetic(sensors, labels, whole, clip.name, clip)

@@ -13,9 +13,9 @@ from imuforge.body.clip import Clip, Rhythm
 from imuforge.body.placements import Placement
 from imuforge.core.arrays import Floats
 from imuforge.core.seeds import NamedStreams, Seed
+from imuforge.sim.curves.knots import Between
 from imuforge.sim.curves.spline import blocks
 from imuforge.sim.gait.gaits import Gait
-from imuforge.sim.gait.plan import Between
 from imuforge.sim.traits import Draw, Population
 from imuforge.synth.mountings import COMMON_RIPPLE, RIPPLE_HARMONICS, Mounting
 

@@ -38,7 +38,8 @@ def test_every_placement_reads_gravity_at_rest_and_is_where_it_should_be():
     made = synth.from_clip(sim.gait_clip("stand", duration_s=3, body=1.8), PLACEMENTS, sensor="ideal")
     for sensed in made.sensors.values():
         force_mps2 = rotate(sensed.truth.quat_wxyz, sensed.recording.acc_mps2).mean(axis=0)
-        assert force_mps2 == pytest.approx([0, 0, 9.807], abs=0.1)
+        gesture_mps2 = (sensed.truth.vel_mps[-1] - sensed.truth.vel_mps[0]) / 3
+        assert force_mps2 - gesture_mps2 == pytest.approx([0, 0, 9.807], abs=0.1)
     height_m = {name: sensed.truth.pos_m[0, 2] for name, sensed in made.sensors.items()}
     order = ["foot", "shank", "thigh", "pocket", "waist", "chest", "head"]
     assert sorted(order, key=height_m.get) == order and 1.6 < height_m["head"] < 1.8

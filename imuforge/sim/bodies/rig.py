@@ -55,19 +55,19 @@ def _spec(bones: Sequence[Bone], imus: Sequence[str], scenery: Sequence[Mapping[
     spec.default.geom.contype = spec.default.geom.conaffinity = 0  # the motion is prescribed
     spec.memory = 1 << 22
     bodies: dict[str | None, Any] = {None: spec.worldbody}
-    _add_geoms(spec.worldbody, scenery)
+    add_geoms(spec.worldbody, scenery)
     for bone in bones:
         body = bodies[bone.name] = bodies[bone.parent].add_body(name=bone.name, pos=bone.offset_m)
         if bone.slides and bone.parent is not None:
             for name, axis in zip("xyz", np.eye(3), strict=True):
                 body.add_joint(name=f"{bone.name}_slide_{name}", type=_JOINT.mjJNT_SLIDE, axis=axis)
         body.add_joint(name=bone.name, type=_JOINT.mjJNT_FREE if bone.parent is None else _JOINT.mjJNT_BALL)
-        _add_geoms(body, bone.geoms)
+        add_geoms(body, bone.geoms)
     for name in imus:
         add_imu(spec, bodies[name].add_site(name=name).name)
     return spec
 
 
-def _add_geoms(body: Any, geoms: Sequence[Mapping[str, Any]]) -> None:
+def add_geoms(body: Any, geoms: Sequence[Mapping[str, Any]]) -> None:
     for geom in geoms:
         body.add_geom(**{**geom, "type": getattr(mujoco.mjtGeom, f"mjGEOM_{geom['type'].upper()}")})

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints
-from imuforge.sim.gait.plan import Between, Plan
+from imuforge.sim.curves.knots import Between
+from imuforge.sim.gait.plan import Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
 
 

@@ -10,7 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from imuforge.body.activities import ACTIVITIES, WALK, Activity
+from imuforge.core.arrays import Floats
 from imuforge.core.errors import check_range
+from imuforge.core.frames import from_heading
+from imuforge.sim.acts.contact import Feet, bearings
 from imuforge.sim.gait.gaits import gait_of
 from imuforge.sim.route import Bout, Waypoints
 from imuforge.sim.traits import Draw
@@ -23,7 +26,8 @@ _SIDEWAYS_MPS2 = 2.5
 _SHARPEST_TURN_RAD = 0.7
 _RESTING_STEP_S = 0.6
 _LANDING_STEP_S = 0.6
-_SITTING_STEPS = 3
+_STOPPING_S = 2.0
+_STANDING = Bout("stand", 1.0)
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,6 @@ class Footstep(NamedTuple):
     heading_rad: float
     speed_mps: float
     gait: str
-    seated: float
     activity: str
 
 
@@ -81,44 +84,66 @@ class Stepper:
         turns_per_minute: float,
         rng: np.random.Generator,
     ) -> None:
-        self._height_m, self._stairs, self._path, self._rng = height_m, stairs, path, rng
+        self._height_m, self.stairs, self._path, self._rng = height_m, stairs, path, rng
         self._pace = functools.cache(lambda name: pace.of(gait_of(name).style, gait_of(name).usual))
         self._gait = functools.cache(gait_of)
         self._turn_rate_hz = turns_per_minute / 60
         self._landing_steps, self._landing_turn_rad = int(rng.integers(2, 6)), float(rng.choice([-2, -1, 1, 2]) * 1.57)
         self._turn_left_rad = self._turn_step_rad = self._wander = 0.0
-        self._risers = 0
+        self.pace, self._risers, self._floor_m = pace, 0, 0.0
 
-    def walk(self, bouts: Sequence[Bout], duration_s: float) -> list[Footstep]:
-        """The steps, of which number `LEAD_STEPS` lands at time 0. The last bout lasts until `duration_s`."""
-        first = bouts[0]
-        start, heading_rad = 0j, 0.0
-        if self._path is not None:
-            start, heading_rad = self._path.start, self._path.bearing_rad(self._path.start, 0.5)
-        steps = [
-            Footstep(0.5, 0j, 0.0, heading_rad, self._target_mps(first), WALK, self._gait(first.activity).seated, "")
-        ]
+    def start(self) -> tuple[Floats, Floats]:
+        """Where a route begins, and the turn about z to the way it faces."""
+        place, heading_rad = self._outset(None)[:2]
+        return np.array([place.real, place.imag, 0]), from_heading(np.array(heading_rad))
+
+    def _outset(self, feet: Feet | None) -> tuple[complex, float, float]:
+        """The place, the heading and the floor's height."""
+        if feet is None:
+            return (
+                (0j, 0, 0)
+                if self._path is None
+                else (self._path.start, self._path.bearing_rad(self._path.start, 0.5), 0)
+            )
+        middle_m, heading_rad = bearings(feet)
+        return complex(*middle_m[:2]), heading_rad, self._floor_m
+
+    def walk(
+        self, bouts: Sequence[Bout], duration_s: float, feet: Feet | None = None, stops: bool = False
+    ) -> tuple[list[Footstep], float]:
+        """The steps, of which number `LEAD_STEPS` lands at time 0, and how long they go on: `duration_s`, or until
+        someone who `stops` has done so. Given `feet`, the person stands on them at first."""
+        first, (start, heading_rad, floor_m) = bouts[0] if feet is None else _STANDING, self._outset(feet)
+        steps = [Footstep(0.5, 0j, 0.0, heading_rad, self._target_mps(first), WALK, "")]
         for _ in range(LEAD_STEPS + 1):
             steps.append(self._next(steps[-1], first, steer=False))
-        origin = steps[-1]
-        steps = [s._replace(place=s.place - origin.place + start, height_m=s.height_m - origin.height_m) for s in steps]
-        time_s = end_s = 0.0
+        shift, lift_m = start - steps[-1].place, floor_m - steps[-1].height_m
+        steps = [step._replace(place=step.place + shift, height_m=step.height_m + lift_m) for step in steps]
+        steps += [self._next(steps[-1], first)] * (feet is not None)
+        time_s, end_s = sum(step.duration_s for step in steps[LEAD_STEPS + 2 :]), 0.0
+        going_s = (
+            duration_s - stops * min(_STOPPING_S, bouts[-1].duration_s / 3) * ACTIVITIES[bouts[-1].activity].travels
+        )
         for number, bout in enumerate(bouts, 1):
-            end_s = min(end_s + bout.duration_s, duration_s) if number < len(bouts) else duration_s
+            end_s = min(end_s + bout.duration_s, going_s) if number < len(bouts) else going_s
             while time_s < end_s - 0.25:
                 steps.append(self._next(steps[-1], bout))
                 time_s += steps[-1].duration_s
-            if end_s >= duration_s:
+            if end_s >= going_s:
                 break
+        while stops and any(step.speed_mps for step in steps[-2:]):
+            steps.append(self._next(steps[-1], _STANDING))
+            time_s += steps[-1].duration_s
+        self._floor_m = steps[-1].height_m
         for _ in range(LEAD_STEPS):
-            steps.append(self._next(steps[-1], bout))
-        return steps[1:]
+            steps.append(self._next(steps[-1], _STANDING if stops else bout))
+        return steps[1:], round(max(duration_s, time_s + 0.3), 2) if stops else duration_s
 
     def _target_mps(self, bout: Bout) -> float:
         if bout.speed_mps is not None:
             return bout.speed_mps
         activity, own_mps = ACTIVITIES[bout.activity], self._pace(bout.activity)["speed_mps"]
-        size = self._stairs.tread_m / 0.29 if activity.climb else math.sqrt(self._height_m / 1.72)
+        size = self.stairs.tread_m / 0.29 if activity.climb else math.sqrt(self._height_m / 1.72)
         low, high = activity.speeds_mps
         return float(min(max(own_mps * size, low), high))
 
@@ -126,10 +151,10 @@ class Stepper:
         slow, quick, turning = self._rng.standard_normal(3).tolist()
         unevenness = self._pace(bout.activity)["unevenness"]
         self._wander = 0.9 * self._wander + 0.44 * slow
-        target_mps = 0.0 if last.seated else self._target_mps(bout) * math.exp(1.5 * unevenness * self._wander)
+        target_mps = self._target_mps(bout) * math.exp(1.5 * unevenness * self._wander)
         speed_mps = min(max(target_mps, last.speed_mps - _SPEED_CHANGE_MPS), last.speed_mps + _SPEED_CHANGE_MPS)
         if speed_mps < 0.1:
-            return self._resting(last, bout)
+            return last._replace(duration_s=_RESTING_STEP_S, speed_mps=0.0, gait=WALK, activity=_STANDING.activity)
         if ACTIVITIES[bout.activity].climb and speed_mps == target_mps:
             return self._on_stairs(last, bout, speed_mps * math.exp(unevenness * quick), steer)
         self._risers = 0
@@ -137,7 +162,7 @@ class Stepper:
         step_s = math.exp(unevenness * quick) / self._cadence_hz(gait, speed_mps)
         heading_rad = last.heading_rad + (self._turn_rad(last, bout, step_s, turning) if steer else 0)
         place = last.place + cmath.rect(speed_mps * step_s, heading_rad)
-        return Footstep(step_s, place, last.height_m, heading_rad, speed_mps, gait, 0.0, gait)
+        return Footstep(step_s, place, last.height_m, heading_rad, speed_mps, gait, gait)
 
     def _level_gait(self, last: Footstep, wanted: Activity, speed_mps: float, target_mps: float) -> str:
         """Whoever is to run walks until fast enough, and whoever is to stop runs until slow enough."""
@@ -153,15 +178,8 @@ class Stepper:
         own_hz = cadence_hz(flies, speed_mps, self._height_m) * self._pace(gait)["cadence"]
         return max(own_hz, speed_mps / (self._height_m * (1.25 if flies else 0.54)))
 
-    def _resting(self, last: Footstep, bout: Bout) -> Footstep:
-        change = (1 if self._gait(bout.activity).seated and not last.speed_mps else -1) / _SITTING_STEPS
-        seated = min(max(round(last.seated + change, 3), 0.0), 1.0)
-        seated = 0.0 if seated < 0.1 else seated
-        activity = "sit" if seated > 0.5 else "stand"
-        return last._replace(duration_s=_RESTING_STEP_S, speed_mps=0.0, gait=WALK, seated=seated, activity=activity)
-
     def _on_stairs(self, last: Footstep, bout: Bout, speed_mps: float, steer: bool) -> Footstep:
-        gait, stairs = bout.activity, self._stairs
+        gait, stairs = bout.activity, self.stairs
         step_s = stairs.tread_m / speed_mps
         length_m, rise_m, turn_rad = stairs.tread_m, stairs.riser_m * ACTIVITIES[gait].climb, 0.0
         self._risers += steer
@@ -175,7 +193,7 @@ class Stepper:
             turn_rad if bout.turn_rad is None else bout.turn_rad * step_s / bout.duration_s
         )
         place = last.place + cmath.rect(length_m, heading_rad)
-        return Footstep(step_s, place, last.height_m + rise_m, heading_rad, length_m / step_s, gait, 0.0, bout.activity)
+        return Footstep(step_s, place, last.height_m + rise_m, heading_rad, length_m / step_s, gait, bout.activity)
 
     def _turn_rad(self, last: Footstep, bout: Bout, step_s: float, noise: float) -> float:
         most_rad = min(_SHARPEST_TURN_RAD, _SIDEWAYS_MPS2 * step_s / max(last.speed_mps, 0.1))

@@ -19,10 +19,9 @@ class Gait:
     flies: bool = False
     usual_mps: float = 1.35
     growth: float = 0.8
-    seated: bool = False
 
 
-STAND, SIT, WALK = Gait(), Gait(seated=True), Gait()
+STAND = WALK = Gait()
 JOG = Gait(activities.JOG, flies=True, usual_mps=2.7, growth=0.5)
 RUN = Gait(activities.JOG, {"speed_mps": 4.125}, flies=True, usual_mps=2.7, growth=0.5)
 STAIRS_UP = Gait(activities.STAIRS_UP, usual_mps=0.5, growth=0.7)

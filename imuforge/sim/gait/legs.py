@@ -8,9 +8,10 @@ import numpy as np
 
 from imuforge.body.skeleton import SIDES
 from imuforge.core.arrays import Floats
+from imuforge.sim.curves.knots import Between, ramp, through
 from imuforge.sim.gait.feet import foot_at, liked_knee_rad
-from imuforge.sim.gait.plan import Between, Plan, through
-from imuforge.sim.gait.posture import Posture, ramp
+from imuforge.sim.gait.plan import Plan
+from imuforge.sim.gait.posture import Posture
 from imuforge.sim.gait.style import KNEE_KNOTS
 
 _GIVE = 0.016
@@ -37,7 +38,6 @@ def settle_legs(plan: Plan) -> None:
     most = room(1 + _GIVE + 4 * freedom).min(axis=0)
     for _ in range(2):  # a smooth curve cuts corners, so sink it where a foot would be out of reach
         height += np.minimum(_around_each_step(most - between.value(height)).min(axis=1), 0)
-    height += plan["seated"] * ((plan.body.ankle_m + 1.1 * plan.body.thigh_m) / plan.leg_m - height)
     plan.values["line_z"] = plan["line_z"] + height * plan.leg_m
 
     # A foot in the air is drawn up as far as the knee likes, but never pushed down.

@@ -6,34 +6,19 @@ import numpy as np
 
 from imuforge.body.activities import ACTIVITIES
 from imuforge.body.humanoid import Humanoid
-from imuforge.core.arrays import Floats, Ints
+from imuforge.core.arrays import Bools, Floats
+from imuforge.core.frames import heading_rad as heading_of
 from imuforge.core.seeds import Seed
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.sim.acts.contact import Feet
+from imuforge.sim.curves.knots import phase_at, through
 from imuforge.sim.gait.footsteps import LEAD_STEPS, Footstep
 from imuforge.sim.gait.gaits import gait_of
 from imuforge.sim.gait.style import KNEE_KNOTS
 from imuforge.sim.traits import Draw
 
 HARMONICS = 4
-_CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 _FADING = ("surge", "sway", "pelvis_yaw", "pelvis_roll", "pelvis_nod", "shoulder_yaw", "arm_swing", "elbow_swing")
-
-
-class Between:
-    """Smooth curves (cubic B-splines) past values given at each footfall, at phases counted in steps."""
-
-    def __init__(self, phase: Floats, count: int) -> None:
-        whole = np.clip(phase.astype(np.intp), 1, count - 3)
-        self._rows: Ints = whole + np.arange(-1, 3)[:, None]
-        self._part = part = phase - whole
-        self._weights = _CUBIC.T @ np.stack([np.ones_like(part), part, part * part, part * part * part])
-
-    def value(self, values: Floats) -> Floats:
-        return np.asarray(np.einsum("kn,kn->n", values[self._rows], self._weights))
-
-    def slope(self, values: Floats) -> Floats:
-        _, linear, square, cube = _CUBIC @ values[self._rows]
-        return np.asarray(linear + self._part * (2 * square + 3 * self._part * cube))
 
 
 class Plan:
@@ -42,8 +27,10 @@ class Plan:
     Besides the traits of the style, there are the places of the feet (`foot_*`) and the line of the pelvis (`line_*`).
     """
 
-    def __init__(self, body: Humanoid, steps: Sequence[Footstep], pace: Draw, style: Draw, seed: Seed) -> None:
-        step_s, place, height_m, heading_rad, speed_mps, gaits, seated, self.activities = (
+    def __init__(
+        self, body: Humanoid, steps: Sequence[Footstep], pace: Draw, style: Draw, seed: Seed, feet: Feet | None
+    ) -> None:
+        step_s, place, height_m, heading_rad, speed_mps, gaits, self.activities = (
             np.array(column) for column in zip(*steps, strict=True)
         )
         self.body, self.leg_m, self.count = body, 2 * body.thigh_m, len(steps)
@@ -57,24 +44,20 @@ class Plan:
         moving, resting = np.array([(own["variability"], own["restlessness"]) for own in paces])[self.which].T
         variability = np.asarray(np.where(speed_mps > 0, moving, resting), np.float64)
         self.values = style.by_step(self.gaits, self.which, seed, variability)
-        self.values |= {"heading": heading_rad, "seated": seated.astype(float), "foot_z": height_m}
+        self.values |= {"heading": heading_rad, "foot_z": height_m}
         self.values["time_s"] = np.cumsum(step_s) - step_s[: LEAD_STEPS + 1].sum()
         self._set_vigour(speed_mps, step_s)
         self._set_knees()
         self._set_line(place, height_m)
-        self._set_feet(place, speed_mps, step_s)
+        self._set_feet(place, speed_mps, step_s, feet)
         self._set_bounce(speed_mps * step_s, step_s)
 
     def __getitem__(self, name: str) -> Floats:
         return self.values[name]
 
     def phase(self, time_s: Floats) -> Floats:
-        """The count of footfalls as a smooth function of time: the inverse of the curve through their times."""
-        phase = np.interp(time_s, self["time_s"], np.arange(self.count))
-        for _ in range(2):
-            between = Between(phase, self.count)
-            phase -= (between.value(self["time_s"]) - time_s) / between.slope(self["time_s"])
-        return phase
+        """The count of footfalls as a smooth function of time."""
+        return phase_at(self["time_s"], time_s)
 
     def _set_vigour(self, speed_mps: Floats, step_s: Floats) -> None:
         """What grows with speed, and fades to nothing at rest."""
@@ -110,18 +93,29 @@ class Plan:
         """When a foot lands the pelvis is behind it, by what it travels until it passes over that foot."""
         behind = self["passing"] * 2 * self["duty"]
         behind = np.convolve(np.pad(behind, 1, "edge"), [0.25, 0.5, 0.25], "valid")
-        drift = (self["drift_x"] + 1j * self["drift_y"]) * self.leg_m * (1 - 0.5 * self["seated"])
-        shift = drift - 0.93 * self.body.thigh_m * self["seated"] + 0.02 * (self["vigour"] == 0)
-        line = place - behind * _changes(place) + shift * np.exp(1j * self["heading"])
+        drift = (self["drift_x"] + 1j * self["drift_y"]) * self.leg_m
+        resting = self["vigour"] == 0
+        shift = drift + 0.02 * resting + 1j * self._weight_shift_m(resting)
+        self.values["way"] = place - behind * _changes(place)
+        line = self["way"] + shift * np.exp(1j * self["heading"])
         rises_m = _changes(height_m)
         self.values |= {"line_x": line.real, "line_y": line.imag, "line_z": height_m - 0.75 * rises_m}
 
-    def _set_feet(self, place: Floats, speed_mps: Floats, step_s: Floats) -> None:
+    def _weight_shift_m(self, resting: Bools) -> Floats:
+        """Whoever stands for long shifts slowly from one leg to the other."""
+        kernel = np.hanning(9) / 4
+        slow, settled = (np.convolve(values, kernel, "same") for values in (self["drift_y"], resting))
+        return np.asarray(0.035 * np.tanh(300 * (slow - self["drift_y"].mean())) * settled**6)
+
+    def _set_feet(self, place: Floats, speed_mps: Floats, step_s: Floats, feet: Feet | None) -> None:
         """A foot with nowhere to go stays exactly where it is."""
         turn_radps = np.roll(_changes(self["heading"]) / step_s, -1)
         outward_m = -0.6 * self.leg_m * np.minimum(speed_mps, np.roll(speed_mps, -1)) * turn_radps / GRAVITY_MPS2
         foot = place + (self.side * self["track"] * self.leg_m + outward_m) * 1j * np.exp(1j * self["heading"])
         yaw_rad = self["heading"] + self.side * self["toe_out"]
+        for side, (ankle_m, foot_wxyz) in enumerate((feet or {}).values()):
+            foot[side], yaw_rad[side] = complex(*ankle_m[0, :2]), heading_of(foot_wxyz[0])
+            yaw_rad[side] += 2 * np.pi * np.round((self["heading"][0] - yaw_rad[side]) / (2 * np.pi))
         moved = np.append([True, True], place[2:] != place[:-2])
         for side in (0, 1):
             latest = side + 2 * np.maximum.accumulate(np.arange(len(foot[side::2])) * moved[side::2])
@@ -150,11 +144,6 @@ class Plan:
         waves_m = -np.where(self.flies, sprung_m, first_m * shape) / order**2 * np.exp(-2j * np.pi * order * lowest)
         for number, wave_m in enumerate(waves_m, 1):
             self.values[f"bounce_{number}"] = wave_m
-
-
-def through(values: Floats) -> Floats:
-    """What to give `Between` for a curve that passes through `values`, and not just near them."""
-    return np.convolve(np.pad(values, 1, "edge"), [-1 / 6, 4 / 3, -1 / 6], "valid")
 
 
 def _changes(values: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The humanoid's joints at given phases of a plan."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from imuforge.body.skeleton import ARM, LEG, SIDES, pose_rows, sided
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import compose, from_yaw_roll_raise, inverse, rotate
+from imuforge.sim.curves.knots import Between, ramp
 from imuforge.sim.gait.feet import foot_at
-from imuforge.sim.gait.plan import HARMONICS, Between, Plan
+from imuforge.sim.gait.plan import HARMONICS, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
 
 HOLDS = {"swing": None, "flat": (0.12, 1.45, 2.0), "upright": (0.4, 1.75, 2.95)}
@@ -28,7 +29,7 @@ class Posture:
             self._known[name] = self._between.value(self._plan[name])
         return self._known[name]
 
-    def local_poses(self, names: Collection[str], holds: dict[str, str]) -> dict[str, Floats]:
+    def local_poses(self, names: Collection[str], holds: Mapping[str, str]) -> dict[str, Floats]:
         """Each named bone's pose in its parent's frame. The names must include every parent."""
         place, height_m, pelvis_wxyz = self._pelvis
         world = {"pelvis": pelvis_wxyz}
@@ -67,13 +68,8 @@ class Posture:
         place = self["line_x"] + 1j * self["line_y"] + shift_m * np.exp(1j * self["heading"])
         yaw_rad = self["heading"] - self["pelvis_yaw"] * self._stride_wave(0.05)
         roll_rad = self["pelvis_roll"] * (self._stride_wave(0.3) + 0.3 * np.cos(3 * np.pi * (self._phase - 0.28)))
-        tilt_rad = self["pelvis_nod"] * np.cos(2 * np.pi * self._phase) + 0.4 * self._lean_rad - 0.3 * self["seated"]
+        tilt_rad = self["pelvis_nod"] * np.cos(2 * np.pi * self._phase) + 0.4 * self["lean"]
         return place, self["line_z"] + self._bounce_m, from_yaw_roll_raise(yaw_rad, roll_rad, -tilt_rad)
-
-    @cached_property
-    def _lean_rad(self) -> Floats:
-        """To sit down or get up, a person leans over their feet."""
-        return np.asarray(self["lean"] + 2.4 * self["seated"] * (1 - self["seated"]))
 
     def hip(self, side: str) -> tuple[Floats, Floats]:
         """The hip joint's place (x + iy) and height."""
@@ -108,9 +104,9 @@ class Posture:
 
     def _trunk(self) -> dict[str, Floats]:
         twist_rad, roll_rad, nod_rad = self._trunk_angles
-        torso = from_yaw_roll_raise(self["heading"] + twist_rad, roll_rad, -self._lean_rad - nod_rad)
+        torso = from_yaw_roll_raise(self["heading"] + twist_rad, roll_rad, -self["lean"] - nod_rad)
         head = from_yaw_roll_raise(
-            self["heading"] + 0.2 * twist_rad, 0.4 * roll_rad, 0.5 * nod_rad - 0.4 * self._lean_rad
+            self["heading"] + 0.2 * twist_rad, 0.4 * roll_rad, 0.5 * nod_rad - 0.4 * self["lean"]
         )
         return {"torso": torso, "head": head}
 
@@ -118,9 +114,8 @@ class Posture:
         sign, level, held = SIDES[side], np.zeros_like(self._phase), HOLDS[hold]
         forward = -sign * self._stride_wave(self["arm_phase"])
         if held is None:
-            shoulder_rad = self["arm_swing"] * (forward - 0.2) - 0.25 * self["elbow"] + 0.2 * self["seated"]
+            shoulder_rad = self["arm_swing"] * (forward - 0.2) - 0.25 * self["elbow"]
             elbow_rad = self["elbow"] + self["elbow_swing"] * -sign * self._stride_wave(self["arm_phase"] + 0.08)
-            elbow_rad += 0.8 * self["seated"]
         else:
             shoulder_rad = held[0] + 0.06 * self["arm_swing"] * forward
             cushion_rad = self["hand_cushion"] * self._bounce_m / (0.15 * self._plan.body.height_m)
@@ -138,8 +133,3 @@ class Posture:
             forearm,
             from_yaw_roll_raise(yaw_rad, roll_rad + self["hand_roll"], held[2] + self["hand_pitch"] + nod_rad),
         )
-
-
-def ramp(values: Floats, softness: float) -> Floats:
-    """`max(values, 0)` with its corner rounded."""
-    return np.asarray(softness * np.logaddexp(0, values / softness))

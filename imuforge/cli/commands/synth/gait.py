@@ -21,8 +21,8 @@ def gait(
         str,
         typer.Argument(
             metavar="ACTIVITY",
-            help="stand, sit, walk, jog, run, stairs_up or stairs_down; or a route such as stand:3,walk:20@1.4,jog "
-            "(ACTIVITY:SECONDS@SPEED).",
+            help="stand, sit, lie, walk, jog, run, stairs_up, stairs_down, cycle, jump, fall, sit_down, stand_up, "
+            "lie_down or get_up; or a route such as walk:20@1.4,sit:5,stand_up (ACTIVITY:SECONDS@SPEED).",
         ),
     ],
     output: shared.Output,
@@ -49,7 +49,7 @@ def gait(
     population: Annotated[Path | None, typer.Option(help="People as fitted by imuforge train gait.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Signals from a synthetic person, whom the seed picks. Each activity lasts 20 s by default."""
+    """Signals from a synthetic person, whom the seed picks. A lasting activity takes 20 s by default."""
     from imuforge import sim, synth
     from imuforge.body.placements import placements_of
     from imuforge.jobs.synth_tables import read_path_m

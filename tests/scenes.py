@@ -1,9 +1,14 @@
 """Small tracks and scenes for the tests of staging, export and viewing."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from imuforge import Recording, Scene, Trajectory
+from imuforge.body.figure import figure_scene
+from imuforge.body.humanoid import Humanoid
+from imuforge.body.skeleton import Bone, pose_rows
 from imuforge.core.scene import Body, Shape
 
 HOSTILE = '</script><img src=x onerror="window.hacked=1"><!-- é & \u2028'
@@ -48,6 +53,20 @@ def figure(title="figure"):
     quat_wxyz = [(Rotation.from_rotvec([0, 2 * t, t]) * starts).as_quat(scalar_first=True) for t in time_s]
     states = {"sensor": np.where(time_s < 101, "up", "down")}
     return Scene(time_s, bodies, pos_m, quat_wxyz, states, {"load_n": np.cos(time_s)}, title)
+
+
+def person(turn_rad=0.6, rows=60):
+    """Our humanoid with a phone and a stool, every joint swaying at random and one ankle sliding."""
+    rng, time_s, usual = np.random.default_rng(3), np.arange(rows) / 30, Humanoid().skeleton()
+    phone = Bone("pocket sensor", "left_thigh", (0.08, 0, -0.1), ({"type": "box", "size": (0.03, 0.07, 0.005)},))
+    skeleton, poses = replace(usual, bones=(*usual.bones, phone)), {}
+    for bone in skeleton.bones:
+        turns = Rotation.from_rotvec(turn_rad * np.sin(np.outer(time_s, rng.uniform(1, 4, 3)) + rng.uniform(0, 6, 3)))
+        poses[bone.name] = pose_rows(bone.offset_m, turns.as_quat(scalar_first=True))
+    poses["pelvis"][:, :2] += np.outer(time_s, [1.2, 0.3])
+    poses["left_foot"][:, 2] += 0.01 * np.sin(3 * time_s)
+    stool = {"type": "box", "size": (0.2, 0.2, 0.2), "pos": (3, 0, 0.2)}
+    return figure_scene(skeleton, time_s, poses, inferred=["left_arm"], scenery=[stool])
 
 
 def broken_line():

@@ -7,19 +7,35 @@ import numpy as np
 from imuforge.body.clip import SENSOR_SUFFIX
 from imuforge.body.skeleton import SIDES, Skeleton
 from imuforge.core.arrays import Floats, norms
-from imuforge.core.frames import IDENTITY_WXYZ, compose, from_heading, from_rotvec, inverse, rotate, to_matrices
+from imuforge.core.frames import (
+    IDENTITY_WXYZ,
+    compose,
+    from_heading,
+    from_matrices,
+    from_rotvec,
+    inverse,
+    rotate,
+    to_matrices,
+)
 from imuforge.core.scene import Body, Scene, Shape, parents_first
 
 _LIMB_BONES = {"thigh": "UpperLeg", "shank": "LowerLeg", "foot": "Foot"}
 _LIMB_BONES |= {"arm": "UpperArm", "forearm": "LowerArm", "hand": "Hand"}
+REQUIRED_BONES = ("Hips", "Spine", "Head", *(side.title() + name for side in SIDES for name in _LIMB_BONES.values()))
+"""Without these, Unity makes no Humanoid of a skeleton."""
 _HANGING_TWIST_RAD = {"arm": 0.0, "forearm": 1.5, "hand": -1.3}
 """About z, on the left: a forearm's x leaves the back of the wrist, and a hand's x leaves the palm."""
 _SURVEY_ROWS = 500
+_UPRIGHT_COSINE = 0.9
 
 
 def humanoid_bones(skeleton: Skeleton) -> dict[str, str]:
     """The `HumanBodyBones` name of each bone that has one. Those between the limbs follow from the tree."""
     at = {part: limb.bone for part, limb in skeleton.limbs.items()}
+
+    if "pelvis" in at and "torso" in at:  # where the spine and the legs part, which may lie above the pelvis
+        above_torso = skeleton.chain([at["torso"]])
+        at["pelvis"] = [bone.name for bone in skeleton.chain([at["pelvis"]]) if bone in above_torso][-1]
 
     def between(upper: str, lower: str) -> list[str]:
         line = [bone.name for bone in skeleton.chain([at[lower]])] if upper in at and lower in at else []
@@ -43,18 +59,17 @@ def t_pose(scene: Scene, skeleton: Skeleton) -> dict[str, tuple[float, ...]]:
 
     Limbs are set by their anatomical axes. Any other body keeps its usual pose on its parent in the scene.
     """
-    pelvis = skeleton.limbs["pelvis"].bone if "pelvis" in skeleton.limbs else skeleton.bones[0].name
-    above = [bone.name for bone in skeleton.chain([pelvis])]
-    attitudes = {
-        limb.bone: compose(_standing(part), inverse(np.array(limb.quat_wxyz, float)))
-        for part, limb in reversed(list(skeleton.limbs.items()))
-    }
+    hips = next((name for name, bone in humanoid_bones(skeleton).items() if bone == "Hips"), skeleton.bones[0].name)
+    above = [bone.name for bone in skeleton.chain([hips])]
     offsets_m = {bone.name: np.array(bone.offset_m, float) for bone in skeleton.bones}
     index = {body.name: number for number, body in enumerate(scene.bodies)}
+    attitudes = _limb_attitudes(scene, skeleton, index)
+    if hips not in attitudes and (pelvis := skeleton.limbs.get("pelvis")):
+        attitudes[hips] = compose(attitudes[pelvis.bone], _usual_pose(scene, index[hips], index[pelvis.bone])[1])
     rest: dict[str, tuple[Floats, Floats]] = {}
     for body in (scene.bodies[number] for number in parents_first(scene.bodies)):
         if body.name in above:
-            rest[body.name] = np.zeros(3), attitudes.get(body.name, attitudes.get(pelvis, np.array(IDENTITY_WXYZ)))
+            rest[body.name] = np.zeros(3), attitudes.get(body.name, scene.quat_wxyz[0, index[body.name]])
         elif body.parent in rest:
             origin_m, turn_wxyz = rest[body.parent]
             offset_m, usual_wxyz = _usual_pose(scene, index[body.name], index[body.parent])
@@ -62,6 +77,21 @@ def t_pose(scene: Scene, skeleton: Skeleton) -> dict[str, tuple[float, ...]]:
             rest[body.name] = pos_m, attitudes.get(body.name, compose(turn_wxyz, usual_wxyz))
     lift_m = np.array([0, 0, -_sole_m(scene.bodies, rest, skeleton)])
     return {name: (*(pos_m + lift_m), *quat_wxyz) for name, (pos_m, quat_wxyz) in rest.items()}
+
+
+def _limb_attitudes(scene: Scene, skeleton: Skeleton, index: Mapping[str, int]) -> dict[str, Floats]:
+    """By bone. In a captured clip, up is where the trunk, head and feet mostly had it: wrong for one who lies."""
+    axes = {part: np.array(limb.quat_wxyz, float) for part, limb in skeleton.limbs.items()}
+    at = {part: index[limb.bone] for part, limb in skeleton.limbs.items()}
+    if {"pelvis", "torso", "head", "left_thigh", "right_thigh"} <= set(at):
+        spine_m = _usual_pose(scene, at["head"], at["pelvis"])[0]
+        if rotate(inverse(axes["pelvis"]), spine_m)[2] < _UPRIGHT_COSINE * norms(spine_m):
+            left_m = np.subtract(*(_usual_pose(scene, at[f"{side}_thigh"], at["pelvis"])[0] for side in SIDES))
+            forward = np.cross(left_m, spine_m)
+            columns = np.array([forward, np.cross(spine_m, forward), spine_m])
+            axes["pelvis"] = from_matrices(columns.T / (norms(columns) + 1e-12))
+            axes = {part: quat for part, quat in axes.items() if not part.endswith(("torso", "head", "foot"))}
+    return {skeleton.limbs[part].bone: compose(_standing(part), inverse(axes[part])) for part in reversed(axes)}
 
 
 def _standing(part: str) -> Floats:

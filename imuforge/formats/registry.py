@@ -69,6 +69,7 @@ FORMATS = [
     Format("trajectory", ".tum .tum.gz .txt", writer="trajectories:write_tum"),
     Format("trajectory", ".glb", writer="gltf:write_trajectory_glb"),
     Format("scene", ".glb", writer="gltf:write_glb"),
+    Format("scene", ".bvh", writer="bvh_writer:write_bvh"),
     Format("mocap", ".bvh .bvh.gz", "mocap.bvh:read_bvh"),
     Format("mjcf", ".xml .mjcf"),  # MuJoCo reads these, in `sim`
 ]

@@ -6,32 +6,31 @@ from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output, write_text
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.scene import Scene
-from imuforge.formats.gltf import write_glb
-from imuforge.formats.scene_file import write_scene
+from imuforge.formats.registry import suffix_of, writers_of
+from imuforge.formats.writing import write
 from imuforge.viewer import embed
 from imuforge.viewer.lanes import side_by_side
 from imuforge.viewer.style import Style
 
-SUFFIXES = (".html", ".png", ".gif", ".mp4", ".glb", ".npz")
+_DRAWN = (".html", ".png", ".gif", ".mp4")
 
 
 def checked_suffix(path: PathLike) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"{path}: a scene cannot be written as {suffix!r}; end the name in {', '.join(SUFFIXES)}")
+    suffix, known = suffix_of(path), (*_DRAWN, *writers_of("scene"))
+    if suffix not in known:
+        raise InputError(f"{path}: a scene cannot be written as {suffix!r}; end the name in {', '.join(known)}")
     return suffix
 
 
 def save(scene: Scene, path: PathLike, style: Style | None = None, progress: Progress = no_progress) -> None:
-    """Write an offline page, a picture, a video, an animated glTF or a scene file, by the extension of `path`.
+    """Write an offline page, a picture, a video, or any format that holds a scene, by the extension of `path`.
 
     Pictures and videos need the `open3d` extra, and raise `CannotDrawError` where it is missing or cannot draw.
     """
     suffix, style = checked_suffix(check_output(path)), style or Style()
     if suffix == ".html":
         write_text(path, embed.page(scene, style))
-    elif suffix in (".glb", ".npz"):
-        write = write_glb if suffix == ".glb" else write_scene
+    elif suffix not in _DRAWN:
         write(side_by_side(scene) if style.layout == "side" else scene, path)
     else:
         from imuforge.viewer.native.video import write_pictures

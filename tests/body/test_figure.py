@@ -1,11 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from imuforge import InputError, sim, synth
+from imuforge import InputError, sim, synth, write
 from imuforge.body.figure import figure_scene, figure_stage
 from imuforge.body.humanoid import Humanoid
 from imuforge.body.skeleton import world_poses
-from imuforge.core.frames import rotate
+from imuforge.core.frames import compose, from_rotvec, rotate
 from imuforge.core.meshes import triangles_of
 from imuforge.formats.scene_file import read_scene, write_scene
 from imuforge.unity_bridge.protocol import decode_stage, encode_stage
@@ -86,3 +88,12 @@ def test_inferred_limbs_are_paler_and_marked_in_files_and_on_the_wire(tmp_path):
 @pytest.mark.parametrize("name", ["cmu/02_01", "dialects/dummy_root_six_channels", "dialects/root_offset_cm"])
 def test_real_mocap_gets_a_t_pose(real_data, name):
     assert_t_pose(sim.load_scene(real_data / "mocap" / f"{name}.bvh.gz").bodies)
+
+
+def test_a_clip_spent_lying_down_still_gets_an_upright_t_pose(tmp_path):
+    clip = sim.gait_clip("walk", duration_s=3)
+    scene = figure_scene(clip, clip.grid_s, clip.poses([bone.name for bone in clip.bones]))
+    over = from_rotvec(np.array([0, 1.5, 0]))
+    write(replace(scene, pos_m=rotate(over, scene.pos_m), quat_wxyz=compose(over, scene.quat_wxyz)), tmp_path / "a.bvh")
+    lying = sim.mocap_clip(tmp_path / "a.bvh", up="y")
+    assert_t_pose(figure_scene(lying, lying.grid_s, lying.poses([bone.name for bone in lying.bones])).bodies)

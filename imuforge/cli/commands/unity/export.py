@@ -18,13 +18,13 @@ def export(
     sources: Annotated[
         list[Path], typer.Argument(metavar="IN...", help="A recording, a trajectory, a mocap clip or a MuJoCo model.")
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The .csv or .glb to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .csv, .glb or .bvh to write.")],
     scene_options: SceneOptions,
     body: Annotated[str | None, typer.Option("--body", help="The body that the CSV follows.")] = None,
     fps: Annotated[float | None, typer.Option("--fps", help="Rows a second; by default, one a sample.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write the displacement CSV that the visual-validation paper's player reads, or an animated glTF."""
+    """Write the displacement CSV that the visual-validation paper's player reads, an animated glTF, or BVH."""
     from imuforge.jobs.scenes import check_not_source, load_scene
     from imuforge.jobs.unity_export import check_export, export_scene
 

@@ -34,6 +34,9 @@ WORN = {
     "together": option(bool, "One window holds all the sensors. Default: a window each.", "--together/--apart"),
     "hop": option(int, "Samples from the start of one window to the next. Default: no overlap."),
     "population": option(Path, "People as fitted by imuforge train gait. Default: the shipped fit."),
+    "anti_alias": option(
+        str, "The device's filter: none, gentle or steep. Default: drawn for each person, below 60 Hz."
+    ),
     "realism": option(float, "How much the sensor moves on the body, from 0 (bolted) to 2. Default: 1."),
 }
 

@@ -14,6 +14,7 @@ from imuforge.core.arrays import Ints
 from imuforge.core.seeds import generators
 from imuforge.core.windows import Windows
 from imuforge.sim.traits import Population
+from imuforge.synth.anti_alias import AntiAlias
 from imuforge.synth.bodies import from_clip
 from imuforge.synth.sensor import Clock, SensorModel
 
@@ -31,6 +32,7 @@ class Study:
     realism: float
     population: Population | None
     seed: int
+    anti_alias: str
 
     def who(self, subject: int, take: int) -> dict[str, Any]:
         """The keywords that pick one person on one occasion."""
@@ -51,10 +53,14 @@ class Study:
         """The windows that start at these samples. Without a `label`, each has the activity at its middle."""
         # Windows have no time column, so a lost sample would only shift the later ones off their labels.
         sensor, count = replace(self.sensor, clock=Clock()), len(starts)
-        how = {"rate_hz": self.rate_hz, "sensor": sensor, "realism": self.realism} | self.who(subject, take)
+        device = AntiAlias.of_person(self.anti_alias, self.rate_hz, (self.seed, subject))
+        how = {"rate_hz": self.rate_hz * device.factor, "sensor": sensor, "realism": self.realism} | self.who(
+            subject, take
+        )
         made, rows = from_clip(clip, self.worn(subject), **how), starts[:, None] + np.arange(self.window)
-        known, recordings = made.labels, [sensed.recording for sensed in made.sensors.values()]
-        signals = [np.hstack([each.acc_mps2, each.require_gyr()]).astype(np.float32)[rows] for each in recordings]
+        known = {name: values[:: device.factor] for name, values in made.labels.items()}
+        fast = [np.hstack([one.recording.acc_mps2, one.recording.require_gyr()]) for one in made.sensors.values()]
+        signals = [device.delivered(own).astype(np.float32)[rows] for own in fast]
         truth: dict[str, NDArray[Any]] = {
             "speed_mps": known["speed_mps"][rows].mean(axis=1).astype(np.float32),
             "height_m": np.full(count, clip.height_m, np.float32),

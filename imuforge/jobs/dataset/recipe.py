@@ -20,7 +20,9 @@ from imuforge.core.notes import Note
 from imuforge.core.windows import Windows
 from imuforge.jobs.dataset.kinds import KINDS, Maker
 from imuforge.sim.traits import Population
+from imuforge.synth.anti_alias import CHOICES, DRAWN, NONE
 from imuforge.synth.presets import SensorLike, sensor_model
+from imuforge.synth.sensor import SensorModel
 from imuforge.synth.study import Study
 
 FILE_VERSION = 1
@@ -72,6 +74,7 @@ class Recipe:
     gyroscope: bool = True
     folder: PathLike | None = None
     labels: PathLike | None = None
+    anti_alias: str | None = None
 
     def __post_init__(self) -> None:
         defaults = choose(self.kind, KINDS, "kind of data set").defaults
@@ -177,7 +180,9 @@ def study_of(recipe: Recipe) -> Study:
     placements_of(recipe.placements)
     people = recipe.population if isinstance(recipe.population, Population) else None
     cutting = (bool(recipe.together), recipe.rate_hz, recipe.window, recipe.hop or recipe.window)
-    return Study(recipe.placements, *cutting, sensor_model(recipe.sensor), recipe.realism, people, recipe.seed)
+    sensor, choice = sensor_model(recipe.sensor), check_choice(str(recipe.anti_alias), CHOICES, "anti-alias filter")
+    choice = NONE if choice == DRAWN and sensor == SensorModel(sensor.name) else choice
+    return Study(recipe.placements, *cutting, sensor, recipe.realism, people, recipe.seed, choice)
 
 
 def _listed(name: str, value: Any) -> tuple[Any, ...]:

@@ -44,6 +44,7 @@ class Kind:
 
 
 _WORN = {"placements": ("pocket",), "together": False, "realism": 1.0, "hop": None, "population": None}
+_WORN |= {"anti_alias": "drawn"}
 _SPEED = {"activities": ("stand", "walk", "jog", "run"), "speeds_mps": (0.4, 5.0)}
 KINDS = {
     "har": Kind(f"{__name__}.har:Activities", {"duration_s": 20.0, "rate_hz": 50.0, "activities": GAITS} | _WORN),

@@ -107,7 +107,7 @@ class Ragdoll:
     def _spec(self, give_s: float, furniture: Geoms) -> Any:
         spec = mujoco.MjSpec()
         spec.compiler.degree, spec.memory = False, 1 << 22
-        spec.option.timestep, spec.option.tolerance, spec.option.iterations = GRID_STEP_S / _STEPS_A_SAMPLE, 1e-4, 6
+        spec.option.timestep, spec.option.tolerance, spec.option.iterations = GRID_STEP_S / _STEPS_A_SAMPLE, 1e-5, 30
         contact = {"solref": (give_s, 0.7), "friction": (0.7, 0.005, 0.0001)}
         ground = [{"type": "plane", "size": (0, 0, 1), "name": "floor"}, *furniture]
         add_geoms(spec.worldbody, [{**geom, **contact, "contype": 1, "conaffinity": 0} for geom in ground])
@@ -125,7 +125,7 @@ class Ragdoll:
                 link.add_joint(type=mujoco.mjtJoint.mjJNT_FREE)
             for name, axis, limits, _ in hinges:
                 named = f"{side}_{name}".lstrip("_")
-                link.add_joint(name=named, axis=_mirrored(axis, side), range=limits, armature=0.02)
+                link.add_joint(name=named, axis=_mirrored(axis, side), range=limits, armature=0.04)
         return spec
 
 

@@ -33,6 +33,7 @@ _RANGES = {
     "subjects": (1, 10**7),
     "window": (8, 10**6),
     "hop": (1, 10**6),
+    "takes": (1, 10**6),
     "seed": (0, 2**63),
     "shard_subjects": (1, 10**7),
     "duration_s": (0.1, 1e6),
@@ -75,6 +76,7 @@ class Recipe:
     folder: PathLike | None = None
     labels: PathLike | None = None
     anti_alias: str | None = None
+    takes: int | None = None
 
     def __post_init__(self) -> None:
         defaults = choose(self.kind, KINDS, "kind of data set").defaults
@@ -86,6 +88,8 @@ class Recipe:
         for name in (*_LISTS, *_RANGES):
             if (value := getattr(self, name)) is not None:
                 set_fields(self, **{name: _listed(name, value) if name in _LISTS else _number(name, value)})
+        if self.activities == ("all",):
+            set_fields(self, activities=simulated())
         if self.activities:
             names = [activity_named(name, simulated()).name for name in self.activities]
             set_fields(self, activities=_listed("activities", names))

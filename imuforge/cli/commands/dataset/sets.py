@@ -4,12 +4,15 @@ import typer
 
 from imuforge.cli.dataset_options import WORN, add_set, option
 
-_ACTIVITIES = "From stand, sit, walk, jog, run, stairs_up and stairs_down, with commas between. Default:"
+_ACTIVITIES = "Those of synth gait, such as walk,cycle,fall, with commas between; or all. Default:"
 _BY_CLASS = {
     "duration_s": option(float, "Seconds for each subject and class. Default: 20.", "--duration"),
     "rate_hz": option(float, "Sample rate in Hz. Default: 50.", "--rate"),
 }
-_HAR = {"activities": option(str, f"{_ACTIVITIES} walk,jog,stairs_up,stairs_down.")}
+_HAR = {
+    "activities": option(str, f"{_ACTIVITIES} walk,jog,stairs_up,stairs_down."),
+    "takes": option(int, "Separate goes at each activity. More vary more, and take longer. Default: by activity."),
+}
 _SPEED = {
     "activities": option(str, f"{_ACTIVITIES} stand,walk,jog,run."),
     "speeds_mps": option(str, "The lowest and the highest speed in m/s. Default: 0.4,5.", "--speeds"),

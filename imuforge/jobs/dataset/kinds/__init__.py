@@ -45,9 +45,10 @@ class Kind:
 
 _WORN = {"placements": ("pocket",), "together": False, "realism": 1.0, "hop": None, "population": None}
 _WORN |= {"anti_alias": "drawn"}
+_HAR = {"activities": GAITS, "takes": None}
 _SPEED = {"activities": ("stand", "walk", "jog", "run"), "speeds_mps": (0.4, 5.0)}
 KINDS = {
-    "har": Kind(f"{__name__}.har:Activities", {"duration_s": 20.0, "rate_hz": 50.0, "activities": GAITS} | _WORN),
+    "har": Kind(f"{__name__}.har:Activities", {"duration_s": 20.0, "rate_hz": 50.0} | _HAR | _WORN),
     "speed": Kind(f"{__name__}.speed:Speeds", {"duration_s": 60.0, "rate_hz": 100.0} | _SPEED | _WORN),
     "curves": Kind(f"{__name__}.curves:Curves", {"duration_s": 20.0, "rate_hz": 50.0, "curves": CURVES}),
 }

@@ -9,10 +9,10 @@ from imuforge.synth.body_sets import har_windows
 class Activities(Maker):
     def __init__(self, recipe: Recipe) -> None:
         assert recipe.activities and recipe.duration_s
-        self._study, self._activities = study_of(recipe), recipe.activities
+        self._study, self._activities, self._takes = study_of(recipe), recipe.activities, recipe.takes
         self._count = windows_in(recipe.duration_s, self._study.rate_hz, recipe.window, recipe.hop)
         samples = self._count * recipe.window * len(self._activities)
         self.subject_bytes = samples * len(self._study.placements) * BYTES_A_SAMPLE
 
     def windows_of(self, subject: int, split: str) -> Windows:
-        return har_windows(self._study, subject, self._activities, self._count)
+        return har_windows(self._study, subject, self._activities, self._count, self._takes)

@@ -3,7 +3,7 @@
 import json
 import pkgutil
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -39,6 +39,7 @@ _RANGES = {
     "duration_s": (0.1, 1e6),
     "rate_hz": (1.0, 1e4),
     "realism": (0.0, 2.0),
+    "variety": (0.0, 2.0),
 }
 _SWITCHES = ("together", "gyroscope")
 _INPUTS = ("folder", "labels")
@@ -77,6 +78,9 @@ class Recipe:
     labels: PathLike | None = None
     anti_alias: str | None = None
     takes: int | None = None
+    pattern: str | None = None
+    variety: float | None = None
+    read_options: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
         defaults = choose(self.kind, KINDS, "kind of data set").defaults
@@ -121,7 +125,7 @@ class Recipe:
 
     def settings(self) -> dict[str, Any]:
         """As plain JSON values, with the figures of any file written out, and a digest in the place of a folder."""
-        own = asdict(self) | dict.fromkeys(_INPUTS) | {"folder": self._maker.digest}
+        own = asdict(self) | dict.fromkeys((*_INPUTS, "read_options")) | {"folder": self._maker.digest}
         settings: dict[str, Any] = json.loads(json.dumps(own, default=np.ndarray.tolist))
         return {name: value for name, value in settings.items() if value is not None}
 

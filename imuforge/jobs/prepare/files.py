@@ -60,6 +60,9 @@ def write_bouts(prepared: PreparedBouts, folder: Path) -> None:
         "duration_s": np.array([bout.recording.duration_s for bout in bouts] + [np.nan] * len(excluded)).round(6),
         "source": [item.name for item in bouts] + [item.name for item in excluded],
         "excluded": [""] * len(bouts) + [item.reason for item in excluded],
+        "placement": [bout.placement for bout in bouts] + blank,
+        "trial": [str(number // (len(prepared.together) or 1) + 1) for number in range(len(bouts))] + blank,
+        "split": [prepared.splits.get(bout.subject, "") for bout in bouts] + blank,
     }
     scratch = folder.absolute().with_name(f".{uuid.uuid4().hex[:12]}.part")
     try:

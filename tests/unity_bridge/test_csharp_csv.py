@@ -1,6 +1,7 @@
 import gzip
 import os
 import random
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,26 @@ def test_a_trajectory_reads_the_same_in_every_dialect(mono, track, tmp_path):
         assert_plays(result, track)
         assert [frame["TimeS"] for frame in result["Frames"]] == track.time_s.tolist()
         assert [frame["States"][0] for frame in result["Frames"]] == track.state.tolist()
+
+
+def test_labels_come_back_as_they_were_written(mono, track, tmp_path):
+    labels = [
+        "=1+1",
+        "'=x",
+        "'plain",
+        "-5",
+        "-5 m",
+        " @a",
+        "＝b",
+        'up\n"stairs"\n\nfast',
+        "a\r\nb",
+        "\tc",
+        "\n",
+        "+1.5",
+    ]
+    imuforge.write(replace(track, state=labels), tmp_path / "track.csv")
+    (result,) = mono.each("csv", [(tmp_path / "track.csv").read_bytes()])
+    assert ([frame["States"][0] for frame in result["Frames"]], result["SkippedRows"]) == (labels, 0)
 
 
 def test_a_scene_and_the_displacement_export_read_back(mono, track):

@@ -37,6 +37,12 @@ def test_every_asset_has_a_meta_file_with_a_guid_of_its_own():
     assert guids[PACKAGE_DIR / f"{PLAYER}.meta"] == "075ff7e790836505fd1891691651f60c"  # users' scenes refer to it
 
 
+def test_the_shader_has_what_single_pass_stereo_needs_in_unitys_order():
+    shader = (PACKAGE_DIR / "Runtime/Resources/ImuforgeFlat.shader").read_text(encoding="utf-8")
+    macros = "VERTEX_INPUT_INSTANCE_ID VERTEX_OUTPUT_STEREO SETUP_INSTANCE_ID INITIALIZE_OUTPUT"
+    assert re.findall(r"UNITY_(\w+)", shader) == [*macros.split(), "INITIALIZE_VERTEX_OUTPUT_STEREO"]
+
+
 def test_install_copies_everything_once(cli, project):
     assert json.loads(cli("unity", "install", project, "--json").out)["action"] == "installed"
     copy = project / "Packages" / PACKAGE_NAME

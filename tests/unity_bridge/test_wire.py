@@ -145,6 +145,25 @@ def test_subscribers_outlive_peers_that_break_the_transport(listen, sound_messag
         assert until(lambda: client.poll().frames)[0]["TimeS"] == 77.0
 
 
+def test_a_publisher_with_heartbeats_keeps_its_subscriber(listen):
+    with zmq.Context() as context, context.socket(zmq.XPUB) as publisher:
+        publisher.heartbeat_ivl, publisher.heartbeat_timeout, publisher.linger = 50, 1000, 0
+        publisher.bind(ANY_PORT)
+        listen(publisher.last_endpoint.decode())
+        assert publisher.poll(60_000) and publisher.recv() == b"\x01"
+        assert not publisher.poll(1600)  # hanging up would show as the end of the subscription
+
+
+def test_properties_match_in_any_case_and_a_ping_gets_its_context_back(start_csharp):
+    ready = b"\x05READY\x08Identity\0\0\0\x02\xff\x00\x0bsocket-TYPE\0\0\0\x03PUB"
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        start_csharp("listen", str(server.getsockname()[1]))
+        with server.accept()[0] as peer, peer.makefile("rb") as heard:
+            peer.settimeout(60)
+            peer.sendall(GREETING + bytes([4, len(ready)]) + ready + b"\x04\x0a\x04PING\0\x0a\xfe\0z")
+            assert heard.read(len(HANDSHAKE) + 3 + 10)[len(HANDSHAKE) :] == b"\0\x01\x01\x04\x08\x04PONG\xfe\0z"
+
+
 def test_the_publisher_outlives_peers_that_send_it_junk(stage, random_frame, until):
     rng, subscriber_handshake = random.Random(4), HANDSHAKE.replace(b"PUB", b"SUB")
     with Publisher(stage, ANY_PORT) as publisher:

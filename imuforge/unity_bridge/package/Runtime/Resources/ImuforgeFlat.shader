@@ -21,25 +21,38 @@ Shader "Hidden/Imuforge/Flat"
             #pragma vertex vert
             #pragma fragment frag
             #pragma target 3.0
+            #pragma multi_compile_instancing
             #include "UnityCG.cginc"
 
             float4 _Color;
             float _Shade;
             float _Grid;
 
+            // The macros in capitals let a headset draw both eyes in a single pass.
+            struct Corner
+            {
+                float4 vertex : POSITION;
+                float3 normal : NORMAL;
+                UNITY_VERTEX_INPUT_INSTANCE_ID
+            };
+
             struct Interpolated
             {
                 float4 position : SV_POSITION;
                 float3 groundAndLight : TEXCOORD0;
+                UNITY_VERTEX_OUTPUT_STEREO
             };
 
-            Interpolated vert(float4 vertex : POSITION, float3 normal : NORMAL)
+            Interpolated vert(Corner corner)
             {
-                float3 facing = mul((float3x3)unity_ObjectToWorld, normal);
-                float light = 0.65 + 0.35 * dot(facing, float3(0.36, 0.8, -0.48)) / max(length(facing), 0.0001);
                 Interpolated result;
-                result.position = UnityObjectToClipPos(vertex.xyz);
-                result.groundAndLight = float3(vertex.xz, lerp(1.0, light, _Shade));
+                UNITY_SETUP_INSTANCE_ID(corner);
+                UNITY_INITIALIZE_OUTPUT(Interpolated, result);
+                UNITY_INITIALIZE_VERTEX_OUTPUT_STEREO(result);
+                float3 facing = mul((float3x3)unity_ObjectToWorld, corner.normal);
+                float light = 0.65 + 0.35 * dot(facing, float3(0.36, 0.8, -0.48)) / max(length(facing), 0.0001);
+                result.position = UnityObjectToClipPos(corner.vertex.xyz);
+                result.groundAndLight = float3(corner.vertex.xz, lerp(1.0, light, _Shade));
                 return result;
             }
 

@@ -13,12 +13,13 @@ namespace Imuforge.Core
     /// </summary>
     internal sealed class CsvTable
     {
-        const int MaxRowCharacters = 1 << 16;
+        const int MaxRowCharacters = 1 << 16, MaxRowLines = 100;
 
         readonly TextReader reader;
         readonly char separator;
         readonly List<string> names;
         readonly StringBuilder text = new StringBuilder();
+        readonly List<string> ahead = new List<string>();
         List<string> cells;
 
         public CsvTable(TextReader reader)
@@ -44,7 +45,7 @@ namespace Imuforge.Core
         public string Text(string column)
         {
             int index = names.IndexOf(column);
-            return index >= 0 && index < cells.Count ? cells[index] : "";
+            return index >= 0 && index < cells.Count ? Formulas.Restored(cells[index]) : "";
         }
 
         /// <summary>The cells of this row as numbers, or null where one is not a finite number.</summary>
@@ -61,18 +62,36 @@ namespace Imuforge.Core
         }
 
         /// <summary>
-        /// One line. A quoted line break is not honoured, so a stray quote spoils one row, not the rest.
+        /// A line, and those that a quoted cell runs on into. They must make a whole row, so that a stray quote spoils
+        /// one row and not the rest.
         /// </summary>
         string ReadRecord()
         {
-            text.Clear();
-            for (int c = reader.Read(); c != '\n' && c != '\r'; c = reader.Read())
+            if (!HasLine(0)) return null;
+            int lines = 1;
+            bool isOpen = HasOddQuotes(ahead[0]);
+            for (; isOpen && lines < MaxRowLines && HasLine(lines); lines++) isOpen = !HasOddQuotes(ahead[lines]);
+            string record = lines == 1 ? ahead[0] : string.Concat(ahead.Take(lines));
+            if (lines > 1 && (isOpen || Split(record).Count != names?.Count))
             {
-                if (c < 0) return text.Length > 0 ? text.ToString() : null;
-                if (text.Length == MaxRowCharacters) throw new InvalidDataException("a row is too long; is it a CSV?");
-                text.Append((char)c);
+                record = ahead[0];
+                lines = 1;
             }
-            return text.ToString();
+            ahead.RemoveRange(0, lines);
+            return record.TrimEnd('\r', '\n');
+        }
+
+        static bool HasOddQuotes(string line) => line.IndexOf('"') >= 0 && line.Count(c => c == '"') % 2 == 1;
+
+        /// <summary>Reads the next line, with its ending, if this one is not yet among those ahead.</summary>
+        bool HasLine(int index)
+        {
+            if (index < ahead.Count) return true;
+            text.Clear();
+            for (int c = 0; c != '\n' && c != '\r' && (c = reader.Read()) >= 0; text.Append((char)c))
+                if (text.Length == MaxRowCharacters) throw new InvalidDataException("a row is too long; is it a CSV?");
+            if (text.Length > 0) ahead.Add(text.ToString());
+            return text.Length > 0;
         }
 
         List<string> Split(string record)

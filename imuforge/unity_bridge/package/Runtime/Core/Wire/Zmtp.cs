@@ -1,3 +1,4 @@
+using System;
 using System.Linq;
 using System.Text;
 using static Imuforge.Core.Chunks;
@@ -12,7 +13,8 @@ namespace Imuforge.Core
     {
         const byte More = 1, Long = 2, Command = 4;
         const int GreetingBytes = 64, MaxCommandBytes = 1 << 16;
-        const string Ready = "\u0005READY", SocketType = "\u000bSocket-Type";
+        const int TtlBytes = 2, MaxContextBytes = 16;
+        const string Ready = "\u0005READY", Ping = "\u0004PING", Pong = "\u0004PONG", SocketType = "Socket-Type";
 
         readonly Link link;
 
@@ -20,12 +22,11 @@ namespace Imuforge.Core
         {
             this.link = link;
             Greet();
-            WritePart(Command, Ready + SocketType + "\0\0\0\u0003SUB");
-            string reply = Encoding.ASCII.GetString(ReadPart(MaxCommandBytes, out byte flags));
-            Require((flags & Command) != 0 && reply.StartsWith(Ready, System.StringComparison.Ordinal), "no READY");
-            bool publishes = reply.Contains(SocketType + "\0\0\0\u0003PUB")
-                || reply.Contains(SocketType + "\0\0\0\u0004XPUB");
-            Require(publishes, "the peer is not a PUB socket");
+            WritePart(Command, Ready + "\u000b" + SocketType + "\0\0\0\u0003SUB");
+            byte[] reply = ReadPart(MaxCommandBytes, out byte flags);
+            Require((flags & Command) != 0 && Is(Ready, reply), "no READY");
+            string type = Property(reply, SocketType).ToUpperInvariant();
+            Require(type == "PUB" || type == "XPUB", "the peer is not a PUB socket");
             Subscribe();
         }
 
@@ -39,10 +40,36 @@ namespace Imuforge.Core
             while (true)
             {
                 byte[] part = ReadPart(Protocol.MaxMessageBytes, out byte flags);
-                if ((flags & Command) != 0) continue;
-                if ((flags & More) == 0) return isWhole ? part : new byte[0];
-                isWhole = false;
+                if ((flags & Command) != 0) Obey(part);
+                else if ((flags & More) == 0) return isWhole ? part : new byte[0];
+                else isWhole = false;
             }
+        }
+
+        /// <summary>A publisher with heartbeats hangs up unless each PING's context comes back in a PONG.</summary>
+        void Obey(byte[] command)
+        {
+            if (!Is(Ping, command)) return;
+            WritePart(Command, Pong, command.Skip(Ping.Length + TtlBytes).Take(MaxContextBytes).ToArray());
+        }
+
+        static bool Is(string name, byte[] command) =>
+            command.Take(name.Length).SequenceEqual(Encoding.ASCII.GetBytes(name));
+
+        /// <summary>A value from a READY command, or "". The case of a property's name does not count.</summary>
+        static string Property(byte[] ready, string name)
+        {
+            for (int at = Ready.Length; at < ready.Length;)
+            {
+                int valueAt = at + 1 + ready[at] + 4;
+                Require(valueAt <= ready.Length, "READY is cut short");
+                long size = ready.Skip(valueAt - 4).Take(4).Aggregate(0L, (sum, digit) => sum << 8 | digit);
+                Require(size <= ready.Length - valueAt, "READY is cut short");
+                if (name.Equals(Encoding.ASCII.GetString(ready, at + 1, ready[at]), StringComparison.OrdinalIgnoreCase))
+                    return Encoding.ASCII.GetString(ready, valueAt, (int)size);
+                at = valueAt + (int)size;
+            }
+            return "";
         }
 
         void Greet()
@@ -69,7 +96,7 @@ namespace Imuforge.Core
             return link.Read((int)size);
         }
 
-        void WritePart(byte flags, string body) =>
-            link.Write(new[] { flags, (byte)body.Length }.Concat(Encoding.ASCII.GetBytes(body)).ToArray());
+        void WritePart(byte flags, string text, params byte[] data) => link.Write(
+            new[] { flags, (byte)(text.Length + data.Length) }.Concat(Encoding.ASCII.GetBytes(text)).Concat(data).ToArray());
     }
 }

@@ -4,42 +4,84 @@ using System.Collections.Generic;
 namespace Imuforge.Core
 {
     /// <summary>
-    /// Which time of a stream to show now. It stays about one gap between arrivals behind the newest frame, so there
-    /// are always two to blend. It is told no rate: the sender may run at any speed, in bursts, or pause.
+    /// Which time of a stream to show now. It keeps to the latest steady pace that would not have run dry lately: a
+    /// frame behind an even stream, and a second behind one that comes a second at a time. It is told no rate: the
+    /// sender may run at any speed, in bursts, or pause.
     /// </summary>
     internal sealed class LiveClock
     {
-        const double LongestGapS = 0.5, ForgetGapS = 3, SmoothingS = 0.04;
+        const double PauseS = 3, LeastMemoryS = 1.5, MostMemoryS = 30, WaitsRemembered = 20;
+        const double BrakeS = 0.04, SpareS = 0.045, SpareOfWait = 0.04, MostHurry = 0.25, JumpBeyondS = 1;
 
-        struct Arrival { public double WallS, TimeS; }
+        /// <summary>At DryS there was still nothing past BeforeS. The next look, at WallS, found NewestS.</summary>
+        struct Arrival { public double DryS, BeforeS, WallS, NewestS, WaitS; }
 
         readonly List<Arrival> arrivals = new List<Arrival>();
-        double wallS, delayS, shownS;
+        double wallS, shownS;
+
+        // The pace to keep is rate * wallS + offsetS. waitS is the longest wait that has happened twice.
+        double rate = 1, offsetS, waitS;
 
         public double Advance(double elapsedS, double newestS)
         {
             wallS += elapsedS;
-            if (arrivals.Count == 0) shownS = newestS;
-            if (arrivals.Count == 0 || newestS > arrivals[arrivals.Count - 1].TimeS) Arrive(newestS);
-            shownS += Math.Max(TimeAt(wallS - delayS) - shownS, 0) * (1 - Math.Exp(-elapsedS / SmoothingS));
+            if (arrivals.Count == 0 || newestS > arrivals[arrivals.Count - 1].NewestS) Arrive(newestS, elapsedS);
+            double lateS = wallS - elapsedS + (offsetS - shownS) / rate;
+            if (lateS > JumpBeyondS + waitS) shownS += rate * lateS;
+            double hurry = Math.Max(-MostHurry, Math.Min(lateS / (0.15 + 1.5 * waitS), MostHurry));
+            // Running dry, it slows to a stop rather than halt at once.
+            double mostS = (newestS - shownS) * (1 - Math.Exp(-elapsedS / BrakeS));
+            shownS = Math.Min(shownS + Math.Max(Math.Min(rate * (1 + hurry) * elapsedS, mostS), 0), newestS);
             return shownS;
         }
 
-        void Arrive(double newestS)
+        void Arrive(double newestS, double elapsedS)
         {
-            double gapS = arrivals.Count == 0 ? 0 : wallS - arrivals[arrivals.Count - 1].WallS;
-            if (gapS <= LongestGapS) delayS = Math.Max(gapS, delayS * Math.Exp(-gapS / ForgetGapS));
-            arrivals.Add(new Arrival { WallS = wallS, TimeS = newestS });
+            var arrival = new Arrival { DryS = wallS - elapsedS, WallS = wallS, NewestS = newestS };
+            if (arrivals.Count > 0)
+            {
+                arrival.BeforeS = arrivals[arrivals.Count - 1].NewestS;
+                arrival.WaitS = arrival.DryS - arrivals[arrivals.Count - 1].WallS;
+            }
+            if (arrivals.Count == 0 || arrival.WaitS > PauseS)
+            {
+                arrival.BeforeS = newestS - rate * waitS;
+                shownS = arrivals.Count == 0 ? newestS : Math.Max(shownS, arrival.BeforeS);
+                arrival.WaitS = waitS;
+                arrivals.Clear();
+            }
+            arrivals.Add(arrival);
+            rate = Rate(Forget());
+            offsetS = double.MaxValue;
+            foreach (Arrival each in arrivals) offsetS = Math.Min(offsetS, each.BeforeS - rate * each.DryS);
+            offsetS -= rate * (SpareS + SpareOfWait * waitS);
         }
 
-        /// <summary>How far the stream had come at a wall time. Forgets what came before.</summary>
-        double TimeAt(double thenS)
+        /// <summary>One stall is soon forgotten, and waits that recur are not. Returns the longest.</summary>
+        double Forget()
         {
-            while (arrivals.Count > 1 && arrivals[1].WallS <= thenS) arrivals.RemoveAt(0);
-            Arrival a = arrivals[0];
-            if (arrivals.Count == 1 || thenS <= a.WallS) return a.TimeS;
-            Arrival b = arrivals[1];
-            return a.TimeS + (b.TimeS - a.TimeS) * (thenS - a.WallS) / (b.WallS - a.WallS);
+            double longestS = waitS = 0;
+            foreach (Arrival each in arrivals)
+            {
+                waitS = Math.Max(waitS, Math.Min(each.WaitS, longestS));
+                longestS = Math.Max(longestS, each.WaitS);
+            }
+            double memoryS = Math.Max(Math.Max(LeastMemoryS, 2 * longestS), WaitsRemembered * waitS);
+            int stale = 0;
+            while (stale < arrivals.Count - 2 && arrivals[stale].WallS < wallS - Math.Min(memoryS, MostMemoryS)) stale++;
+            arrivals.RemoveRange(0, stale);
+            return longestS;
+        }
+
+        /// <summary>Real time, unless the stream has strayed from that by more than its waits can explain.</summary>
+        double Rate(double longestWaitS)
+        {
+            Arrival first = arrivals[0], last = arrivals[arrivals.Count - 1];
+            double spanS = last.WallS - first.WallS, playedS = last.NewestS - first.NewestS;
+            if (spanS <= 0) return rate;
+            bool isSlow = playedS < spanS - 0.02 - Math.Min(1.25 * longestWaitS, 0.6 * spanS);
+            bool isFast = playedS > spanS + 0.02 + 1.25 * longestWaitS;
+            return isSlow || isFast ? Math.Max(playedS / spanS, 1e-9) : 1;
         }
     }
 }

@@ -66,11 +66,15 @@ FORMATS = [
     Format("table", ".parquet", "parquet:read_parquet", "parquet:write_parquet", magic=b"PAR1"),
     Format("table", ".xlsx", TEXT_READER, "tables:write_xlsx"),  # a workbook opens as a text a sheet
     Format("table", ".npy", "npy:read_npy", claims="npy:holds_table", magic=b"\x93NUMPY", in_folders=False),
+    Format(
+        "table", ".csv", "unity_tables:read_displacements", magic=b"Subject-id_accel,Activity_accel,Timestamp_accel,"
+    ),
     Format("trajectory", ".tum .tum.gz .txt", writer="trajectories:write_tum"),
     Format("trajectory", ".glb", writer="gltf:write_trajectory_glb"),
     Format("scene", ".glb", writer="gltf:write_glb"),
     Format("scene", ".bvh", writer="bvh_writer:write_bvh"),
     Format("mocap", ".bvh .bvh.gz", "mocap.bvh:read_bvh"),
+    Format("mocap", ".csv .csv.gz", "unity_tables:read_skeleton", claims="unity_tables:holds_skeleton"),
     Format("mjcf", ".xml .mjcf"),  # MuJoCo reads these, in `sim`
 ]
 """The first row of each kind also reads the files whose extension has no row."""

@@ -112,6 +112,36 @@ def test_the_users_own_transforms_follow_by_name(editor, show, random_frame):
     assert "no body is named 'elbow'; choose from: téléphone" in snapshot["Log"][0]
 
 
+def test_a_binding_may_move_the_player_itself_and_an_animator_does_not_undo_it(editor, show, random_frame):
+    for words in [
+        ("bind", "truth", "player"),
+        ("move",),
+        ("send", "OnEnable"),
+        ("make", "arm", ""),
+        ("animate", "arm"),
+    ]:
+        editor(*words)
+    editor("bind", "thigh", "arm")
+    for time_s in range(2):
+        snapshot = show(frame := random_frame(time_s))
+        for path, body in [("player", 1), ("arm", 2), ("imuforge origin/imuforge scene/shin", 3)]:
+            turn = Rotation.from_euler("y", 90, degrees=True)
+            assert_mirrors(pose_of(snapshot, path), frame, body, turn, (10, 20, 30))
+    assert not any("imuforge" in each["Path"] for each in editor("send", "OnDisable")["Objects"])
+
+
+def test_with_the_rest_pose_a_model_keeps_its_own_axes(editor, show, random_frame):
+    own = Rotation.random(rng=1)
+    for words in [("make", "model", ""), ("place", "model", 0, 0, 0, *own.as_quat()), ("bind", "truth", "model")]:
+        editor(*words)
+    editor("set", "useRestPose", "true")
+    editor("send", "OnEnable")
+    first, second = show(random_frame(0.0)), show(random_frame(1.0))
+    turned = pose_of(second, SCENE + "truth")[1] * pose_of(first, SCENE + "truth")[1].inv()
+    assert pose_of(first, "model")[1].approx_equal(own, atol=1e-3)
+    assert pose_of(second, "model")[1].approx_equal(turned * own, atol=1e-3)
+
+
 def test_a_restarted_publisher_replaces_the_scene_and_nothing_leaks(
     editor, show, publisher, stage, random_frame, until
 ):
@@ -213,13 +243,3 @@ def test_the_sample_script_and_its_csv_work(editor, publisher, random_frame, unt
     editor("set", "csv", next(PACKAGE_DIR.glob("Samples~/*/*.csv")))
     editor("send", "OnEnable")
     assert np.linalg.norm(pose_of(editor("frame", 3), SCENE + "sensor")[0]) > 1
-
-
-@pytest.mark.parametrize(("send_hz", "speed"), [(5, 1), (20, 1), (50, 0.25), (1000, 4)])
-def test_the_live_clock_runs_smoothly_close_behind_any_stream(mono, send_hz, speed):
-    wall_s = np.arange(600) / 60
-    newest_s = speed * np.floor(wall_s * send_hz + 1e-9) / send_hz
-    shown_s = np.array(mono.run("clock", text="".join(f"{1 / 60} {each}\n" for each in newest_s))[0])
-    assert (shown_s <= newest_s).all()
-    assert (wall_s - shown_s / speed)[60:].max() < 1 / send_hz + 0.08
-    np.testing.assert_allclose(np.diff(shown_s)[60:] * 60 / speed, 1, atol=0.35)

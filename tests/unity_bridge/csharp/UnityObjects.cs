@@ -1,5 +1,5 @@
 // Stand-ins for the part of Unity's scripting API that the package uses, with the names and signatures of Unity 2022.3.
-// They keep a hierarchy of objects and remember what they are told. They draw nothing, and know nothing of scale.
+// They keep a hierarchy of objects and remember what they are told. They draw nothing, and know only even scales.
 using System;
 using System.Collections.Generic;
 using System.Linq;
@@ -44,6 +44,11 @@ namespace UnityEngine
 
         public T[] GetComponentsInChildren<T>(bool includeInactive) =>
             Living.OfType<Component>().Where(other => other.transform.IsChildOf(transform)).OfType<T>().ToArray();
+
+        public T GetComponent<T>() => Living.OfType<Component>().Where(other => other.gameObject == gameObject).OfType<T>().FirstOrDefault();
+
+        public T GetComponentInParent<T>() =>
+            Living.OfType<Component>().Where(other => transform.IsChildOf(other.transform)).OfType<T>().FirstOrDefault();
     }
 
     public class Behaviour : Component { public bool enabled { get; set; } = true; }
@@ -54,11 +59,13 @@ namespace UnityEngine
         public Transform parent { get; private set; }
         public Vector3 localPosition { get; set; }
         public Quaternion localRotation { get; set; } = new Quaternion(0, 0, 0, 1);
+        public Vector3 localScale { get; set; } = new Vector3(1, 1, 1);
+        float Scale => localScale.x * (parent?.Scale ?? 1);
 
         public Vector3 position
         {
             get => parent?.TransformPoint(localPosition) ?? localPosition;
-            set => localPosition = parent == null ? value : Quaternion.Inverse(parent.rotation) * (value - parent.position);
+            set => localPosition = parent == null ? value : parent.InverseTransformVector(value - parent.position);
         }
 
         public Quaternion rotation
@@ -69,7 +76,44 @@ namespace UnityEngine
 
         public void SetParent(Transform parent, bool worldPositionStays) => this.parent = parent;
         public bool IsChildOf(Transform parent) => this == parent || this.parent?.IsChildOf(parent) == true;
-        public Vector3 TransformPoint(Vector3 position) => this.position + rotation * position;
+        public Vector3 TransformPoint(Vector3 position) => this.position + rotation * position * Scale;
+        public Vector3 InverseTransformVector(Vector3 vector) => Quaternion.Inverse(rotation) * vector * (1 / Scale);
+    }
+
+    public enum HumanBodyBones
+    {
+        Hips, LeftUpperLeg, RightUpperLeg, LeftLowerLeg, RightLowerLeg, LeftFoot, RightFoot, Spine, Chest, Neck, Head,
+        LeftShoulder, RightShoulder, LeftUpperArm, RightUpperArm, LeftLowerArm, RightLowerArm, LeftHand, RightHand,
+        LeftToes, RightToes, UpperChest = 54,
+    }
+
+    public enum AnimatorUpdateMode { Normal, AnimatePhysics, UnscaledTime }
+    public enum AnimatorCullingMode { AlwaysAnimate, CullUpdateTransforms, CullCompletely }
+    public struct SkeletonBone { public string name; public Vector3 position; public Quaternion rotation; }
+    public struct HumanDescription { public SkeletonBone[] skeleton; }
+
+    /// <summary>Read-only in Unity; the tests set them.</summary>
+    public class Avatar : Object
+    {
+        public bool isValid => true;
+        public bool isHuman => true;
+        public HumanDescription humanDescription { get; set; }
+    }
+
+    public class Animator : Behaviour
+    {
+        /// <summary>For the tests.</summary>
+        public readonly Dictionary<HumanBodyBones, Transform> Bones = new Dictionary<HumanBodyBones, Transform>();
+
+        public Avatar avatar { get; set; }
+        public bool applyRootMotion { get; set; } = true;
+        public bool hasTransformHierarchy => true;
+        public AnimatorUpdateMode updateMode { get; set; }
+        public AnimatorCullingMode cullingMode { get; set; } = AnimatorCullingMode.CullCompletely;
+
+        public Transform GetBoneTransform(HumanBodyBones humanBoneId) => avatar == null
+            ? throw new InvalidOperationException()
+            : Bones.TryGetValue(humanBoneId, out Transform bone) ? bone : null;
     }
 
     public sealed class Camera : Behaviour

@@ -12,6 +12,7 @@ namespace UnityEngine
         public Vector3(float x, float y, float z) { this.x = x; this.y = y; this.z = z; }
         public static Vector3 operator +(Vector3 a, Vector3 b) => new Vector3(a.x + b.x, a.y + b.y, a.z + b.z);
         public static Vector3 operator -(Vector3 a, Vector3 b) => new Vector3(a.x - b.x, a.y - b.y, a.z - b.z);
+        public static Vector3 operator *(Vector3 a, float d) => new Vector3(a.x * d, a.y * d, a.z * d);
     }
 
     public struct Quaternion
@@ -59,16 +60,30 @@ namespace UnityEngine
     public class TooltipAttribute : Attribute { public TooltipAttribute(string tooltip) { } }
     public sealed class RangeAttribute : Attribute { public RangeAttribute(float min, float max) { } }
 
-    public class Application { public static bool runInBackground { get; set; } }
+    public class Application
+    {
+        public static bool runInBackground { get; set; }
+        public static bool isEditor => true;
+        public static string persistentDataPath => "";
+    }
+
     public sealed class Screen { public static int width => 1280; public static int height => 720; }
 
     /// <summary>Read-only in Unity; the tests set them.</summary>
-    public class Time { public static float deltaTime { get; set; } public static float unscaledDeltaTime => deltaTime; }
+    public class Time
+    {
+        public static float deltaTime { get; set; }
+        public static float unscaledDeltaTime => deltaTime;
+        public static float fixedDeltaTime { get; set; } = 0.02f;
+        public static float captureDeltaTime { get; set; }
+        public static float timeScale { get; set; } = 1;
+    }
 
     public class Debug
     {
         /// <summary>For the tests.</summary>
         public static readonly List<string> Lines = new List<string>();
+        public static void Log(object message, Object context) => Lines.Add(message.ToString());
         public static void LogWarning(object message, Object context) => Lines.Add(message.ToString());
         public static void LogError(object message, Object context) => Lines.Add(message.ToString());
     }

@@ -14,6 +14,14 @@ namespace Imuforge.Core
         public static Vec3 operator -(Vec3 a, Vec3 b) => new Vec3(a.X - b.X, a.Y - b.Y, a.Z - b.Z);
         public static Vec3 operator *(Vec3 a, double k) => new Vec3(a.X * k, a.Y * k, a.Z * k);
 
+        /// <summary>Of length 1, or else 0.</summary>
+        internal Vec3 Unit => Length > 0 ? this * (1 / Length) : this;
+
+        internal static double Dot(Vec3 a, Vec3 b) => a.X * b.X + a.Y * b.Y + a.Z * b.Z;
+
+        internal static Vec3 Cross(Vec3 a, Vec3 b) =>
+            new Vec3(a.Y * b.Z - a.Z * b.Y, a.Z * b.X - a.X * b.Z, a.X * b.Y - a.Y * b.X);
+
         internal static Vec3 Min(Vec3 a, Vec3 b) =>
             new Vec3(Math.Min(a.X, b.X), Math.Min(a.Y, b.Y), Math.Min(a.Z, b.Z));
 
@@ -35,6 +43,24 @@ namespace Imuforge.Core
             a.W * b.X + a.X * b.W + a.Y * b.Z - a.Z * b.Y,
             a.W * b.Y - a.X * b.Z + a.Y * b.W + a.Z * b.X,
             a.W * b.Z + a.X * b.Y - a.Y * b.X + a.Z * b.W);
+
+        public static Vec3 operator *(Quat q, Vec3 v)
+        {
+            Quat turned = q * new Quat(0, v.X, v.Y, v.Z) * q.Inverse;
+            return new Vec3(turned.X, turned.Y, turned.Z);
+        }
+
+        internal Quat Inverse => new Quat(W, -X, -Y, -Z);
+
+        /// <summary>The shortest turn from one direction to another; none if either has no length.</summary>
+        internal static Quat Between(Vec3 from, Vec3 to)
+        {
+            Vec3 axis = Vec3.Cross(from.Unit, to.Unit);
+            var turn = new Quat(1 + Vec3.Dot(from.Unit, to.Unit), axis.X, axis.Y, axis.Z);
+            if (!turn.IsZero) return turn.Normalized;
+            axis = Vec3.Cross(from, Math.Abs(from.Unit.Z) < 0.9 ? new Vec3(0, 0, 1) : new Vec3(1, 0, 0)).Unit;
+            return new Quat(0, axis.X, axis.Y, axis.Z);
+        }
 
         internal bool IsZero => Math.Sqrt(Dot(this, this)) < 1e-6;
 

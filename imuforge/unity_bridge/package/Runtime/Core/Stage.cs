@@ -25,7 +25,7 @@ namespace Imuforge.Core
         public bool Trail;
         public Shape[] Shapes = new Shape[0];
 
-        /// <summary>The name of the body that this link hangs from, or null. Its poses are in the world all the same.</summary>
+        /// <summary>The body that this link hangs from, or null. Its poses are in the world all the same.</summary>
         public string Parent;
 
         /// <summary>Its world pose when its figure stands in a T-pose on the origin, facing x.</summary>

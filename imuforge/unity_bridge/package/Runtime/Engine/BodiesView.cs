@@ -1,4 +1,5 @@
-using System;
+using System.Collections.Generic;
+using System.Linq;
 using Imuforge.Core;
 using UnityEngine;
 
@@ -10,11 +11,16 @@ namespace Imuforge
         readonly Show show;
         readonly Transform[] bodies;
 
-        /// <summary>With no template, the package's own material is used.</summary>
-        public BodiesView(Show show, Props props, Material template)
+        /// <summary>With no template, the package's own material is used. Hidden bodies get no shapes.</summary>
+        public BodiesView(Show show, Props props, Material template, ICollection<int> hidden)
         {
             this.show = show;
-            bodies = Array.ConvertAll(show.Stage.Bodies, body => Build(body, props, template));
+            bodies = show.Stage.Bodies.Select(body => Props.Child(body.Name, props.Root)).ToArray();
+            for (int i = 0; i < bodies.Length; i++)
+            {
+                bodies[i].localScale = (new Vec3(1, 1, 1) * show.Scale).ToVector3();
+                if (!hidden.Contains(i)) Fill(bodies[i], show.Stage.Bodies[i], props, template);
+            }
         }
 
         public void Refresh()
@@ -22,9 +28,8 @@ namespace Imuforge
             for (int i = 0; i < bodies.Length; i++) bodies[i].PlaceAt(show.Poses[i]);
         }
 
-        static Transform Build(Body body, Props props, Material template)
+        static void Fill(Transform holder, Body body, Props props, Material template)
         {
-            Transform holder = Props.Child(body.Name, props.Root);
             Material material = template != null
                 ? props.Own(new Material(template) { color = body.ColorRgb.ToColor() })
                 : props.NewMaterial(body.ColorRgb.ToColor(), Props.Finish.Solid);
@@ -38,7 +43,6 @@ namespace Imuforge
                 mesh.SetTriangles(solid.Triangles, 0);
                 mesh.RecalculateNormals();
             }
-            return holder;
         }
     }
 }

@@ -11,6 +11,12 @@ namespace Imuforge
         public static Quaternion ToQuaternion(this Quat q) =>
             new Quaternion((float)q.X, (float)q.Y, (float)q.Z, (float)q.W);
 
+        internal static RigidPose With(this Vector3 position, Quaternion rotation) => new RigidPose(
+            new Vec3(position.x, position.y, position.z), new Quat(rotation.w, rotation.x, rotation.y, rotation.z));
+
+        internal static int Depth(this Transform transform) =>
+            transform.parent == null ? 0 : 1 + transform.parent.Depth();
+
         internal static Color ToColor(this Vec3 rgb) => new Color((float)rgb.X, (float)rgb.Y, (float)rgb.Z);
 
         internal static void PlaceAt(this Transform transform, RigidPose pose)

@@ -1,6 +1,7 @@
 using System;
 using System.Collections.Generic;
 using System.IO;
+using System.Linq;
 using Imuforge.Core;
 using UnityEngine;
 
@@ -39,9 +40,13 @@ namespace Imuforge
         public Material bodyMaterial;
 
         [Header("Your own objects")]
+        [Tooltip("A Humanoid character, to move as the stream's person. By default: one on this object or under it.")]
+        public Animator avatar;
         [Tooltip("Each transform under this one that has a body's name follows that body.")]
         public Transform rig;
         public List<Binding> bindings = new List<Binding>();
+        [Tooltip("Rig and Bindings keep their own axes: each turns from how it stands as its body turns from rest.")]
+        public bool useRestPose;
 
         [Header("Controls")]
         public bool paused;
@@ -49,7 +54,10 @@ namespace Imuforge
         public bool useKeys = true;
 
         readonly List<Frame> passed = new List<Frame>();
-        readonly List<IView> views = new List<IView>();
+        readonly List<IView> views = new List<IView>(), lateViews = new List<IView>();
+        readonly Puppets puppets = new Puppets();
+        Transform anchor;
+        float pausedS;
         IMotion motion;
         Show show;
         Props props;
@@ -64,6 +72,9 @@ namespace Imuforge
 
         /// <summary>Where playback stands, or why nothing plays.</summary>
         public string Status => motion?.Status ?? failure;
+
+        /// <summary>The world's origin: this object, or where it stood if it is itself being moved.</summary>
+        Transform Origin => anchor != null ? anchor : transform;
 
         /// <summary>Jumps to a time from the start of the CSV. A stream takes no notice.</summary>
         public void Seek(double positionS) => (motion as ClipMotion)?.Seek(positionS);
@@ -88,6 +99,8 @@ namespace Imuforge
             motion?.Dispose();
             motion = null;
             Strike();
+            if (anchor != null) Destroy(anchor.gameObject);
+            anchor = null;
         }
 
         void OnApplicationQuit() => motion?.Dispose();
@@ -104,11 +117,19 @@ namespace Imuforge
             // A stream keeps the wall's time; a clip keeps the game's, so that a recorder captures every frame.
             float elapsedS = motion is ClipMotion ? Time.deltaTime : Time.unscaledDeltaTime;
             passed.Clear();
-            Frame now = paused && motion is StreamMotion ? Frame : motion.Advance(elapsedS, passed);
+            bool isFrozen = paused && motion is StreamMotion;
+            Frame now = isFrozen ? Frame : motion.Advance(elapsedS + pausedS, passed);
+            pausedS = isFrozen ? pausedS + elapsedS : 0;
             if (now == null) return;
             if (now.Stage != show?.Stage) Build(now);
             show.Update(now, passed, motion.Run, elapsedS);
             foreach (IView view in views) view.Refresh();
+        }
+
+        /// <summary>An Animator writes its pose after Update, so the user's objects are posed after that.</summary>
+        void LateUpdate()
+        {
+            foreach (IView view in lateViews) view.Refresh();
         }
 
         void OnGUI()
@@ -117,7 +138,7 @@ namespace Imuforge
             Overlay.DrawStatus($"{show?.Stage.Title}  {Status}{(paused ? "; paused" : "")}".Trim());
             if (show == null) return;
             Camera viewer = camerasView.Main != null ? camerasView.Main : Camera.main;
-            if (viewer != null) Overlay.DrawNames(show, transform, viewer);
+            if (viewer != null) Overlay.DrawNames(show, Origin, viewer);
             if (signalsTexture != null) Overlay.DrawSignals(show.Plot, signalsTexture);
         }
 
@@ -135,12 +156,20 @@ namespace Imuforge
         void Build(Frame first)
         {
             Strike();
-            show = new Show(first, colorByState);
-            views.Add(new RigView(show, transform, rig, bindings));
-            props = new Props("imuforge scene", transform);
+            Binding[] driven = RigView.Match(first.Stage, rig, bindings, transform);
+            if (anchor == null && driven.Any(binding => transform.IsChildOf(binding.target))) DropAnchor();
+            Animator character = Character();
+            Retargeter retargeter = character != null ? puppets.Retarget(first.Stage, character, Origin) : null;
+            show = new Show(first, colorByState, retargeter?.Scale ?? 1);
+            var rigView = new RigView(show, first, Origin, driven, useRestPose ? puppets : null);
+            views.Add(rigView);
+            lateViews.Add(rigView);
+            if (retargeter != null) lateViews.Add(new AvatarView(show, Origin, retargeter, puppets.Bones));
+            props = new Props("imuforge scene", Origin);
             views.Add(camerasView = new CamerasView(show, props, () => cameras));
             if (drawGround) views.Add(new GroundView(show, props));
-            if (drawBodies) views.Add(new BodiesView(show, props, bodyMaterial));
+            HashSet<int> hidden = retargeter?.Replaced ?? new HashSet<int>();
+            if (drawBodies) views.Add(new BodiesView(show, props, bodyMaterial, hidden));
             for (int body = 0; drawTrails && body < show.Trails.Length; body++)
                 if (show.Trails[body] != null) views.Add(new TrailView(show, body, props));
             int height = show.Plot.Strips * SignalPlot.StripHeight;
@@ -148,10 +177,26 @@ namespace Imuforge
                 signalsTexture = props.Own(new Texture2D(SignalPlot.Width, height, TextureFormat.RGBA32, false));
         }
 
+        /// <summary>The one given; or, if nothing else is to be moved, a Humanoid on this object or under it.</summary>
+        Animator Character()
+        {
+            if (avatar != null) return avatar;
+            if (rig != null || bindings.Count > 0) return null;
+            return GetComponentsInChildren<Animator>(false).FirstOrDefault(AvatarBones.IsHumanoid);
+        }
+
+        void DropAnchor()
+        {
+            anchor = new GameObject("imuforge origin") { layer = gameObject.layer }.transform;
+            anchor.position = transform.position;
+            anchor.rotation = transform.rotation;
+        }
+
         void Strike()
         {
             props?.Dispose();
             views.Clear();
+            lateViews.Clear();
             show = null;
             signalsTexture = null;
         }

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Imuforge.Core
 {
-    /// <summary>Text that a spreadsheet would run is stored behind an apostrophe, by the rule that Python uses.</summary>
+    /// <summary>Text that a spreadsheet would run is stored behind an apostrophe, as imuforge stores it.</summary>
     internal static class Formulas
     {
         static readonly Regex Risky =

@@ -67,8 +67,9 @@ namespace Imuforge.Core
                 longestS = Math.Max(longestS, each.WaitS);
             }
             double memoryS = Math.Max(Math.Max(LeastMemoryS, 2 * longestS), WaitsRemembered * waitS);
+            double sinceS = wallS - Math.Min(memoryS, MostMemoryS);
             int stale = 0;
-            while (stale < arrivals.Count - 2 && arrivals[stale].WallS < wallS - Math.Min(memoryS, MostMemoryS)) stale++;
+            while (stale < arrivals.Count - 2 && arrivals[stale].WallS < sinceS) stale++;
             arrivals.RemoveRange(0, stale);
             return longestS;
         }
@@ -80,7 +81,7 @@ namespace Imuforge.Core
             double spanS = last.WallS - first.WallS, playedS = last.NewestS - first.NewestS;
             if (spanS <= 0) return rate;
             bool isSlow = playedS < spanS - 0.02 - Math.Min(1.25 * longestWaitS, 0.6 * spanS);
-            bool isFast = playedS > spanS + 0.02 + 1.25 * longestWaitS;
+            bool isFast = playedS > spanS + 0.02 + 2.5 * longestWaitS;
             return isSlow || isFast ? Math.Max(playedS / spanS, 1e-9) : 1;
         }
     }

@@ -22,13 +22,17 @@ namespace Imuforge.Core
         public readonly SignalPlot Plot;
         public readonly Framing Framing;
 
+        /// <summary>Multiplies all lengths, so that paths and stairs fit an avatar of another size.</summary>
+        public readonly double Scale;
+
         readonly Inks inks = new Inks();
         readonly bool colorByState;
         readonly Vec3 origin;
         int run;
 
-        public Show(Frame first, bool colorByState)
+        public Show(Frame first, bool colorByState, double scale = 1)
         {
+            Scale = scale;
             this.colorByState = colorByState;
             Stage = first.Stage;
             Poses = new RigidPose[Stage.Bodies.Length];
@@ -37,7 +41,7 @@ namespace Imuforge.Core
             Framing = new Framing(Stage);
             Vec3 start = first.Poses[0].Position;
             origin = start.Length > FarM ? new Vec3(start.X, start.Y, 0) : new Vec3();
-            GroundM = Stage.GroundM;
+            GroundM = Scale * Stage.GroundM;
         }
 
         public Frame Frame { get; private set; }
@@ -59,7 +63,7 @@ namespace Imuforge.Core
         {
             foreach (Trail trail in Trails) trail?.Clear();
             Plot.Clear();
-            GroundM = Stage.GroundM;
+            GroundM = Scale * Stage.GroundM;
         }
 
         void Remember(Frame frame)
@@ -75,6 +79,6 @@ namespace Imuforge.Core
         }
 
         RigidPose PoseOf(Frame frame, int body) =>
-            Handedness.Swap(new RigidPose(frame.Poses[body].Position - origin, frame.Poses[body].Rotation));
+            Handedness.Swap(new RigidPose((frame.Poses[body].Position - origin) * Scale, frame.Poses[body].Rotation));
     }
 }

@@ -96,7 +96,10 @@ namespace Imuforge.Core
             return link.Read((int)size);
         }
 
-        void WritePart(byte flags, string text, params byte[] data) => link.Write(
-            new[] { flags, (byte)(text.Length + data.Length) }.Concat(Encoding.ASCII.GetBytes(text)).Concat(data).ToArray());
+        void WritePart(byte flags, string text, params byte[] data)
+        {
+            byte[] body = Encoding.ASCII.GetBytes(text).Concat(data).ToArray();
+            link.Write(new[] { flags, (byte)body.Length }.Concat(body).ToArray());
+        }
     }
 }

@@ -16,6 +16,7 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.core.windows import Windows
 from imuforge.formats.window_sets.shards import Manifest, label_counts
 from imuforge.jobs.dataset.recipe import Recipe
+from imuforge.jobs.dataset.sources import Examples
 from imuforge.jobs.workers import made_in_order
 
 if TYPE_CHECKING:
@@ -92,12 +93,20 @@ def _checked_output(recipe: Recipe, path: Path) -> Path:
     return path
 
 
-def torch_dataset(path: PathLike, split: str | None = None, *, target: str | None = None) -> "WindowDataset":
-    """A `torch.utils.data.Dataset` over a windows file or a folder of shards, which stay on disk.
+def torch_dataset(
+    path: PathLike | Windows | Sequence[PathLike | Windows],
+    split: str | None = None,
+    *,
+    target: str | None = None,
+    classes: Sequence[str] | None = None,
+) -> "WindowDataset":
+    """A `torch.utils.data.Dataset` over `Windows`, a windows file or a folder of shards; or over a list of them.
 
-    An item is a window (6, T) and the index of its label in `.classes`, or else its truth named `target`, such as
-    "speed_mps". `split` is "train", "validation" or "test". It needs the `learn` extra.
+    An item is a window (C, T) and the index of its label in `.classes`, or else its truth named `target`, such as
+    "speed_mps". `classes` sets their order, and leaves other labels out. Spellings such as "WALKING" and "walk" are one
+    class. `split` is "train", "validation" or "test". Shards stay on disk. It needs the `learn` extra.
     """
     from imuforge.jobs.dataset.pytorch import WindowDataset
 
-    return WindowDataset(Path(path), split, target)
+    examples = Examples(path, split, target, classes)
+    return WindowDataset(examples, is_labelled=target is None, chose_classes=classes is not None)

@@ -52,7 +52,7 @@ def _window(given: Screened, index: int) -> Recording:
 def _tilt(recording: Recording) -> Trajectory:
     """All that an accelerometer shows for sure: which way is up, once the quick shaking is blurred away."""
     up = smoothed(recording.acc_mps2, _GRAVITY_BLUR_S * recording.rate_hz)
-    quat_wxyz = continuous(np.array([levelling(row) for row in up]))
+    quat_wxyz = continuous(levelling(up))
     return Trajectory(recording.time_s, np.tile((0, 0, SENSOR_HEIGHT_M), (len(up), 1)), quat_wxyz, name=recording.name)
 
 

@@ -41,8 +41,13 @@ WORN = {
 }
 
 
-def add_set(app: typer.Typer, kind: str, summary: str, options: Mapping[str, Any]) -> None:
-    """Add `dataset KIND`. `options` are by the name of their field of `Recipe`, and take the place of shared ones."""
+def add_set(
+    app: typer.Typer, kind: str, summary: str, options: Mapping[str, Any], reading: Mapping[str, Any] | None = None
+) -> None:
+    """Add `dataset KIND`. `options` are by the name of their field of `Recipe`, and take the place of shared ones.
+
+    Those of `reading` are gathered in the recipe's `read_options`.
+    """
 
     def build(
         output: Annotated[Path, typer.Option("--output", "-o", help="One .npz, or a folder for resumable shards.")],
@@ -56,6 +61,8 @@ def add_set(app: typer.Typer, kind: str, summary: str, options: Mapping[str, Any
     ) -> None:
         from imuforge import Recipe, build_dataset
 
+        if read_options := {name: settings.pop(name) for name in reading or () if name in settings}:
+            settings["read_options"] = read_options
         recipe = Recipe(kind, **settings) if config is None else Recipe.read(config, kind=kind, **settings)
         with progress_bar("Subjects") as progress:
             built = build_dataset(recipe, output, workers=workers, scheduler=scheduler, progress=progress)
@@ -73,7 +80,9 @@ def add_set(app: typer.Typer, kind: str, summary: str, options: Mapping[str, Any
         else:
             report({name: _in_words(value) for name, value in result.items()}, as_json)
 
-    app.command(kind, help=summary)(with_options(build, "settings", {**options, **SHARED, **options}))
+    app.command(kind, help=summary)(
+        with_options(build, "settings", {**options, **SHARED, **options, **(reading or {})})
+    )
 
 
 def _in_words(value: Any) -> Any:

@@ -34,6 +34,10 @@ class Study:
     seed: int
     anti_alias: str
 
+    @property
+    def names_a_side(self) -> bool:
+        return any(side in name.lower() for name in self.placements for side in SIDES)
+
     def who(self, subject: int, take: int) -> dict[str, Any]:
         """The keywords that pick one person on one occasion."""
         return {"seed": (self.seed, subject), "take": take, "population": self.population}
@@ -41,7 +45,7 @@ class Study:
     def worn(self, subject: int) -> list[str]:
         """Where no placement names a side, some subjects favour their left."""
         (rng,) = generators((self.seed, subject), 1, purpose=12)
-        if rng.random() > 0.35 or any(side in name.lower() for name in self.placements for side in SIDES):
+        if rng.random() > 0.35 or self.names_a_side:
             return list(self.placements)
         return [f"left_{name}" if Placement.named(name).side else name for name in self.placements]
 

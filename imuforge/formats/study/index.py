@@ -53,7 +53,7 @@ def indexes_of(sources: Sequence[ByteSource], top: PurePath) -> list[Index]:
     indexes = []
     for folder in sorted(finders, key=lambda folder: (-len(folder.parts), folder)):
         for found in filter(None, (finders[folder](folder / name) for name in INDEX_NAMES)):
-            index = _read(found)
+            index = read_index(found)
             stems = (
                 _plain(source.path.parent / name) for source in sources for name in (source.path.name, source.stem)
             )
@@ -62,7 +62,7 @@ def indexes_of(sources: Sequence[ByteSource], top: PurePath) -> list[Index]:
     return indexes
 
 
-def _read(source: ByteSource) -> Index:
+def read_index(source: ByteSource) -> Index:
     try:
         with about(source.path.name):
             return Index(source.path, _rows(_cells(source), source.path.parent))

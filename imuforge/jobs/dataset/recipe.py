@@ -138,10 +138,7 @@ class Recipe:
         return replace(made, truth={**made.truth, "split": np.full(len(made), split)}, notes=(*self.notes, *made.notes))
 
     def splits(self) -> dict[str, range]:
-        """Subjects are drawn independently, so consecutive numbers serve as well as shuffled ones."""
-        ends = [0, *(round(self.subjects * share / sum(self.split)) for share in np.cumsum(self.split).tolist())]
-        ends = [0, *(max(end, 1) if self.split[0] else end for end in ends[1:])]
-        return {name: range(*ends[number : number + 2]) for number, name in enumerate(SPLITS)}
+        return split_subjects(self.subjects, self._maker.shares if KINDS[self.kind].sets_shares else self.split)
 
     def shards(self) -> dict[str, range]:
         """The subjects of each shard, by file name. No shard mixes splits."""
@@ -180,6 +177,13 @@ class Recipe:
             _ = self._maker  # reading a folder takes time, and waits until the output is known to be usable
         elif self.folder is None:
             raise InputError(f"a {self.kind} set is made from a folder; name it")
+
+
+def split_subjects(subjects: int, shares: Sequence[float]) -> dict[str, range]:
+    """Subjects are drawn independently, so consecutive numbers serve as well as shuffled ones."""
+    ends = [0, *(round(subjects * share / sum(shares)) for share in np.cumsum(shares).tolist())]
+    ends = [0, *(max(end, 1) if shares[0] else end for end in ends[1:])]
+    return {name: range(*ends[number : number + 2]) for number, name in enumerate(SPLITS)}
 
 
 def study_of(recipe: Recipe) -> Study:

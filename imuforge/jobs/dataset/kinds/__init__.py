@@ -29,6 +29,8 @@ class Maker(ABC):
     """Told to the user, and stored with the set."""
     digest: str | None = None
     """Stands for all that was read from `folder`, so that a set is not resumed from other files."""
+    shares: Sequence[float] = ()
+    """The recipe's `split`, with 0 for a split that there is nothing to make from."""
 
     @abstractmethod
     def windows_of(self, subject: int, split: str) -> Windows:
@@ -41,16 +43,20 @@ class Kind:
 
     maker: str
     defaults: Mapping[str, Any]
+    sets_shares: bool = False
+    """Whether its maker decides the splits' `shares`."""
 
 
 _WORN = {"placements": ("pocket",), "together": False, "realism": 1.0, "hop": None, "population": None}
 _WORN |= {"anti_alias": "drawn"}
 _HAR = {"activities": GAITS, "takes": None}
+_MOCAP = {"folder": None, "labels": None, "variety": 1.0, "read_options": None}
 _SPEED = {"activities": ("stand", "walk", "jog", "run"), "speeds_mps": (0.4, 5.0)}
 KINDS = {
     "har": Kind(f"{__name__}.har:Activities", {"duration_s": 20.0, "rate_hz": 50.0} | _HAR | _WORN),
     "speed": Kind(f"{__name__}.speed:Speeds", {"duration_s": 60.0, "rate_hz": 100.0} | _SPEED | _WORN),
     "curves": Kind(f"{__name__}.curves:Curves", {"duration_s": 20.0, "rate_hz": 50.0, "curves": CURVES}),
+    "mocap": Kind(f"{__name__}.mocap:Mocap", {"duration_s": None, "rate_hz": 50.0} | _MOCAP | _WORN, sets_shares=True),
 }
 
 

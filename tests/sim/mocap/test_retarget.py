@@ -17,7 +17,7 @@ def force_mps2(clip, placement="waist"):
     return synth.from_clip(clip, placement, sensor="ideal", realism=0).sensors[placement].recording.acc_mps2
 
 
-def test_each_person_has_their_own_bones_and_pace_and_their_feet_stay_planted():
+def test_each_person_has_their_own_bones_and_pace():
     walk = captured("walk", 6)
     clips = [retargeted(walk, seed, 0, variety=2) for seed in range(8)]
     assert np.ptp([clip.duration_s for clip in clips]) > 1
@@ -25,12 +25,21 @@ def test_each_person_has_their_own_bones_and_pace_and_their_feet_stay_planted():
         own = sim.gait_clip("stand", duration_s=1, seed=seed)
         for limb in ("left_thigh", "right_forearm"):
             assert clip.limbs[limb].end_m == pytest.approx(own.limbs[limb].end_m)
-        ankles_m = [
-            world_poses(c.bones, p)["left_foot"][0]
-            for c, p in ((walk.skeleton, walk.poses()), (clip, clip.poses(walk.turns_wxyz)))
-        ]
-        before, after = (norms(np.gradient(ankle_m, 0.01, axis=0)) for ankle_m in ankles_m)
-        assert after[before < 0.02].mean() < 0.04
+
+
+def test_a_planted_foot_slides_far_less_than_if_the_path_were_only_scaled():
+    walk = captured("walk", 6)
+    poses = walk.poses()
+
+    def ankle_mps(bones, poses):
+        return norms(np.gradient(world_poses(bones, poses)["left_foot"][0], 0.01, axis=0))
+
+    planted = ankle_mps(walk.skeleton.bones, poses) < 0.02
+    for seed in range(8):
+        clip = retargeted(walk, seed, 0)
+        own, size = clip.poses(poses), clip.limbs["left_thigh"].end_m[2] / walk.skeleton.limbs["left_thigh"].end_m[2]
+        scaled = own | {"pelvis": poses["pelvis"] * np.repeat([size, 1], [3, 4])}
+        assert ankle_mps(clip.bones, own)[planted].mean() < 0.5 * ankle_mps(clip.bones, scaled)[planted].mean()
 
 
 def test_a_jump_is_free_fall_in_a_body_of_any_size():

@@ -172,3 +172,8 @@ def test_sensors_together_are_those_of_one_body_on_one_clock(cli, tmp_path):
     assert (both.placements, both.windows.shape, both.has_gyroscope) == (("wrist", "waist"), (2, 128, 6), False)
     for name in both.placements:
         assert np.array_equal(both.sensor(name).windows, apart[apart.truth["placement"] == name].windows[..., :3])
+
+
+def test_a_speed_model_is_trained_from_shards(cli, tmp_path):
+    shards = build_dataset(Recipe("speed", 3, 12, placements="hand"), tmp_path / "speeds").path
+    assert cli("train", "speed", shards, "--architecture", "classic", "-o", tmp_path / "own.safetensors").code == 0

@@ -10,15 +10,16 @@ from imuforge import formats
 from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.windows import Windows
+from imuforge.formats.window_sets.shards import holds_shards
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes
 from imuforge.train.speed.bouts import SpeedExample, bouts_of
 
 
 def paired(sources: Sequence[Path], references: Sequence[Path]) -> list[tuple[Path, Path | None]]:
-    """Each source with its reference. A windows file needs none; NAME.imu.csv finds NAME.truth.csv beside it."""
+    """Each source with its reference. Windows need none; NAME.imu.csv finds NAME.truth.csv beside it."""
     files = [file for source in sources for file in _files_of(source)]
-    recordings = [file for file in files if file.suffix != ".npz"]
+    recordings = [file for file in files if file.suffix != ".npz" and not file.is_dir()]
     if references and len(references) != len(recordings):
         raise InputError(f"{len(recordings)} recordings have {len(references)} references; give one for each, in order")
     found = dict(zip(recordings, references or [_beside(file) for file in recordings], strict=True))
@@ -28,7 +29,7 @@ def paired(sources: Sequence[Path], references: Sequence[Path]) -> list[tuple[Pa
 def _files_of(source: Path) -> list[Path]:
     if not source.exists():
         raise InputError(f"{source}: no such file or folder; check the path")
-    files = sorted(source.glob("*.imu.*")) if source.is_dir() else [source]
+    files = sorted(source.glob("*.imu.*")) if source.is_dir() and not holds_shards(source) else [source]
     if not files:
         raise InputError(f"{source}: no recording here; name each NAME.imu.csv, and its reference NAME.truth.csv")
     return files

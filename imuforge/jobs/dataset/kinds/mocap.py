@@ -119,6 +119,11 @@ def _read_all(files: Sequence[ClipFile], study: Study, recipe: Recipe, notes: li
     faults += [f"{too_short}, and are left out (lower --window): {', '.join(short)}"] * bool(short)
     if not items:
         raise InputError(f"{recipe.folder}: no clip can be used; {faults[0]}")
+    if guessed := [name for name in ("unit", "up") if name not in options]:
+        flags = " and ".join(f"--{name}" for name in guessed)
+        notes.append(
+            Note("assumed", f"where a file does not give them, {flags} are guessed as by imuforge synth mocap")
+        )
     notes += [Note("warning", f"{listed(names, 4)}: {note.text}") for note, names in said.items()]
     notes += [Note("warning", fault) for fault in faults]
     if repeated:

@@ -1,6 +1,7 @@
 """Any skeleton as animation tools want it: standing in a T-pose, with the bone names of Unity's Humanoid."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +27,15 @@ REQUIRED_BONES = ("Hips", "Spine", "Head", *(side.title() + name for side in SID
 _HANGING_TWIST_RAD = {"arm": 0.0, "forearm": 1.5, "hand": -1.3}
 """About z, on the left: a forearm's x leaves the back of the wrist, and a hand's x leaves the palm."""
 _SURVEY_ROWS = 500
-_UPRIGHT_COSINE = 0.9
+_LYING_COSINE = 0.8
+_NEAR_UNTURNED_RAD = np.radians(60)
+_FRAME_PARTS = {"pelvis", "head", "left_thigh", "right_thigh"}
+
+
+class _Link(NamedTuple):
+    parent: str
+    offset_m: Floats
+    quat_wxyz: Floats
 
 
 def humanoid_bones(skeleton: Skeleton) -> dict[str, str]:
@@ -57,41 +66,71 @@ def humanoid_bones(skeleton: Skeleton) -> dict[str, str]:
 def t_pose(scene: Scene, skeleton: Skeleton) -> dict[str, tuple[float, ...]]:
     """World poses of the skeleton's tree as it stands on the origin, facing x, with its arms out and palms down.
 
-    Limbs are set by their anatomical axes. Any other body keeps its usual pose on its parent in the scene.
+    Limbs are set by their anatomical axes, and the trunk is stood upright. Any other body keeps its usual pose on its
+    parent in the scene.
     """
     hips = next((name for name, bone in humanoid_bones(skeleton).items() if bone == "Hips"), skeleton.bones[0].name)
-    above = [bone.name for bone in skeleton.chain([hips])]
-    offsets_m = {bone.name: np.array(bone.offset_m, float) for bone in skeleton.bones}
-    index = {body.name: number for number, body in enumerate(scene.bodies)}
-    attitudes = _limb_attitudes(scene, skeleton, index)
-    if hips not in attitudes and (pelvis := skeleton.limbs.get("pelvis")):
-        attitudes[hips] = compose(attitudes[pelvis.bone], _usual_pose(scene, index[hips], index[pelvis.bone])[1])
-    rest: dict[str, tuple[Floats, Floats]] = {}
-    for body in (scene.bodies[number] for number in parents_first(scene.bodies)):
-        if body.name in above:
-            rest[body.name] = np.zeros(3), attitudes.get(body.name, scene.quat_wxyz[0, index[body.name]])
-        elif body.parent in rest:
-            origin_m, turn_wxyz = rest[body.parent]
-            offset_m, usual_wxyz = _usual_pose(scene, index[body.name], index[body.parent])
-            pos_m = origin_m + rotate(turn_wxyz, offsets_m.get(body.name, offset_m))
-            rest[body.name] = pos_m, attitudes.get(body.name, compose(turn_wxyz, usual_wxyz))
+    links = _links(scene, skeleton, hips)
+    axes = {part: np.array(limb.quat_wxyz, float) for part, limb in skeleton.limbs.items()}
+    hips_wxyz = scene.quat_wxyz[0, [body.name for body in scene.bodies].index(hips)]
+    if all(part in axes and skeleton.limbs[part].bone in (hips, *links) for part in _FRAME_PARTS):
+        unturned = _placed(links, hips, {hips: np.array(IDENTITY_WXYZ)})
+        hips_wxyz = _upright({part: unturned[skeleton.limbs[part].bone][0] for part in _FRAME_PARTS})
+        # In a captured clip, up is where a part mostly had it: off for one who stoops, and wrong for one who lies.
+        pelvis_wxyz = compose(hips_wxyz, compose(unturned[skeleton.limbs["pelvis"].bone][1], axes["pelvis"]))
+        lies = bool(rotate(pelvis_wxyz, np.eye(3)[2])[2] < _LYING_COSINE)
+        settled = _is_straight(links, skeleton) or lies
+        dropped = ("pelvis", "torso", *["head"] * settled, *["foot"] * lies)
+        axes = {part: quat for part, quat in axes.items() if not part.endswith(dropped)}
+    attitudes = {skeleton.limbs[part].bone: compose(_standing(part), inverse(axes[part])) for part in reversed(axes)}
+    rest = _placed(links, hips, {hips: hips_wxyz} | attitudes)
     lift_m = np.array([0, 0, -_sole_m(scene.bodies, rest, skeleton)])
     return {name: (*(pos_m + lift_m), *quat_wxyz) for name, (pos_m, quat_wxyz) in rest.items()}
 
 
-def _limb_attitudes(scene: Scene, skeleton: Skeleton, index: Mapping[str, int]) -> dict[str, Floats]:
-    """By bone. In a captured clip, up is where the trunk, head and feet mostly had it: wrong for one who lies."""
-    axes = {part: np.array(limb.quat_wxyz, float) for part, limb in skeleton.limbs.items()}
-    at = {part: index[limb.bone] for part, limb in skeleton.limbs.items()}
-    if {"pelvis", "torso", "head", "left_thigh", "right_thigh"} <= set(at):
-        spine_m = _usual_pose(scene, at["head"], at["pelvis"])[0]
-        if rotate(inverse(axes["pelvis"]), spine_m)[2] < _UPRIGHT_COSINE * norms(spine_m):
-            left_m = np.subtract(*(_usual_pose(scene, at[f"{side}_thigh"], at["pelvis"])[0] for side in SIDES))
-            forward = np.cross(left_m, spine_m)
-            columns = np.array([forward, np.cross(spine_m, forward), spine_m])
-            axes["pelvis"] = from_matrices(columns.T / (norms(columns) + 1e-12))
-            axes = {part: quat for part, quat in axes.items() if not part.endswith(("torso", "head", "foot"))}
-    return {skeleton.limbs[part].bone: compose(_standing(part), inverse(axes[part])) for part in reversed(axes)}
+def _links(scene: Scene, skeleton: Skeleton, hips: str) -> dict[str, _Link]:
+    """The bodies under the hips, parents first. A trunk that stays near its unturned pose is built straight in it."""
+    offsets_m = {bone.name: np.array(bone.offset_m, float) for bone in skeleton.bones}
+    index = {body.name: number for number, body in enumerate(scene.bodies)}
+    links: dict[str, _Link] = {}
+    for body in (scene.bodies[number] for number in parents_first(scene.bodies)):
+        if body.parent is not None and (body.parent == hips or body.parent in links):
+            offset_m, usual_wxyz = _usual_pose(scene, index[body.name], index[body.parent])
+            links[body.name] = _Link(body.parent, offsets_m.get(body.name, offset_m), usual_wxyz)
+    trunk = [name for name in _trunk(skeleton) if name in links]
+    if all(abs(links[name].quat_wxyz[0]) > np.cos(_NEAR_UNTURNED_RAD / 2) for name in trunk):
+        links |= {name: links[name]._replace(quat_wxyz=np.array(IDENTITY_WXYZ)) for name in trunk}
+    return links
+
+
+def _trunk(skeleton: Skeleton) -> list[str]:
+    """The bones that lead to the head, the arms and the legs, with the head itself."""
+    limbs = [limb.bone for part, limb in skeleton.limbs.items() if part.endswith(("_arm", "_thigh"))]
+    head = [limb.bone for part, limb in skeleton.limbs.items() if part == "head"]
+    return [bone.name for bone in skeleton.chain(limbs + head) if bone.name not in limbs]
+
+
+def _is_straight(links: Mapping[str, _Link], skeleton: Skeleton) -> bool:
+    return all(links[name].quat_wxyz[0] == 1 for name in _trunk(skeleton) if name in links)
+
+
+def _placed(links: Mapping[str, _Link], hips: str, attitudes: Mapping[str, Floats]) -> dict[str, tuple[Floats, Floats]]:
+    placed = {hips: (np.zeros(3), attitudes[hips])}
+    for name, link in links.items():
+        origin_m, turn_wxyz = placed[link.parent]
+        placed[name] = (
+            origin_m + rotate(turn_wxyz, link.offset_m),
+            attitudes.get(name, compose(turn_wxyz, link.quat_wxyz)),
+        )
+    return placed
+
+
+def _upright(at_m: Mapping[str, Floats]) -> Floats:
+    """The turn that puts the head over the hip joints, and the left one on the left."""
+    up = at_m["head"] - (at_m["left_thigh"] + at_m["right_thigh"]) / 2
+    forward = np.cross(at_m["left_thigh"] - at_m["right_thigh"], up)
+    rows = np.array([forward, np.cross(up, forward), up])
+    return from_matrices(rows / (norms(rows)[:, None] + 1e-12))
 
 
 def _standing(part: str) -> Floats:

@@ -33,7 +33,7 @@ def assert_t_pose(bodies):
             np.testing.assert_allclose(reach / np.linalg.norm(reach), way, atol=0.02)
         assert sign * at[side + "UpperLeg"][1] > 0.04 and 0.02 < at[side + "Foot"][2] < 0.16
         assert side + "Toes" not in at or at[side + "Toes"][0] > at[side + "Foot"][0] + 0.05
-    assert np.abs(at["Head"][:2]).max() < 0.12
+    assert np.abs(at["Head"] - (at["LeftUpperLeg"] + at["RightUpperLeg"]) / 2)[:2].max() < 0.01
 
 
 def links(bodies):

@@ -115,7 +115,7 @@ def _is_straight(links: Mapping[str, _Link], skeleton: Skeleton) -> bool:
 
 
 def _placed(links: Mapping[str, _Link], hips: str, attitudes: Mapping[str, Floats]) -> dict[str, tuple[Floats, Floats]]:
-    placed = {hips: (np.zeros(3), attitudes[hips])}
+    placed: dict[str, tuple[Floats, Floats]] = {hips: (np.zeros(3), attitudes[hips])}
     for name, link in links.items():
         origin_m, turn_wxyz = placed[link.parent]
         placed[name] = (

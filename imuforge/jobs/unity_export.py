@@ -51,7 +51,9 @@ def export_scene(scene: Scene, path: PathLike, *, body: str | None = None, fps: 
             raise InputError(
                 f"{path}: {scene.duration_s:.4g} s at --fps {fps:g} is {rows:,} rows; lower it or leave it out"
             )
-        scene = scene_at(scene, np.linspace(scene.time_s[0], scene.time_s[-1], rows))
+        # An animation's keys must fall on a tool's frames; a CSV ends on the last sample.
+        end_s = scene.time_s[-1] if suffix_of(path) in _CSV else scene.time_s[0] + (rows - 1) / fps
+        scene = scene_at(scene, np.linspace(scene.time_s[0], end_s, rows))
     if suffix_of(path) not in _CSV:
         write(scene, path)
         return _animation(scene, suffix_of(path))

@@ -69,3 +69,9 @@ def test_unity_export_says_what_a_file_lacks(cli, tmp_path):
         imuforge.write(scene, tmp_path / "a.npz")
         done = cli("unity", "export", tmp_path / "a.npz", "-o", tmp_path / "a.bvh")
         assert done.code == 0 and said in done.err and bool(said) == bool(done.err)
+
+
+def test_the_frame_rate_is_exactly_the_one_asked_for(cli, tmp_path):
+    imuforge.write(person(), tmp_path / "a.npz")
+    assert cli("unity", "export", tmp_path / "a.npz", "-o", tmp_path / "a.bvh", "--fps", 24).code == 0
+    assert read_bvh(tmp_path / "a.bvh").frame_s == pytest.approx(1 / 24, rel=1e-6)

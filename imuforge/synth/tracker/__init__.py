@@ -1,0 +1,1 @@
+"""What real trackers do to poses: finding it, repairing it, and checking the repair."""

@@ -16,4 +16,5 @@ export PYTHONPATH="$FOLDER${PYTHONPATH:+:$PYTHONPATH}" OMP_NUM_THREADS=1 OPENBLA
 "$PYTHON" -c "import mujoco; assert mujoco.__version__ == '$RELEASE', mujoco.__file__"
 echo "The body tests, on MuJoCo $RELEASE"
 "$PYTHON" -m pytest --quiet tests/sim/bodies tests/sim/mocap tests/sim/test_appearance.py tests/synth/test_bodies.py \
-    tests/synth/test_mjcf.py tests/cli/test_synth_bodies.py tests/unity_bridge/test_mujoco_publisher.py
+    tests/synth/test_mjcf.py tests/synth/test_imu.py \
+    tests/cli/test_synth_bodies.py tests/unity_bridge/test_mujoco_publisher.py

@@ -21,7 +21,7 @@ Sensor = Annotated[
     typer.Option(
         "--sensor",
         help="ideal, phone, phone-logger, mpu6050, mpu9250, icm20948, icm42688p, bmi160, bmi270, lsm6ds3, xsens-dot, "
-        "adis16448, or your own .toml or .json file.",
+        "adis16448, or your own .toml, .json or Kalibr .yaml file.",
     ),
 ]
 Rate = Annotated[float, typer.Option("--rate", help="Sample rate in Hz.")]

@@ -4,6 +4,7 @@ The order is the device's own: response (bandwidth, delay), gains, offsets, nois
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from imuforge.core.seeds import Seed, generators
 from imuforge.synth.presets import SensorLike, sensor_model
 from imuforge.synth.sensor import Barometer, Clock, SensorModel, Triad
 
-_DRIFT_STEP_S = 0.5
+DRIFT_STEP_S = 0.5
 """Biases move slowly, so they are drawn this far apart and interpolated."""
 _MOST_DRIFT_STEPS = 2**18
 
@@ -32,18 +33,31 @@ def add_errors(recording: Recording, sensor: SensorLike = "phone", seed: Seed = 
         return recording
     device = _Device(recording, model)
     leak = model.g_sensitivity * coupling_rng.standard_normal((3, 3))
-    gyr_radps = recording.acc_mps2 @ leak
-    gyr_radps += recording.require_gyr()
+    gyr_radps = None if recording.gyr_radps is None else recording.acc_mps2 @ leak + recording.gyr_radps
     mag_ut, pressure_hpa = recording.mag_ut, recording.pressure_hpa
     measured = replace(
         recording,
         time_s=_stamps(recording, model.clock, clock_rng),
         acc_mps2=device.triad(recording.acc_mps2, model.acc, acc_rng),
-        gyr_radps=device.triad(gyr_radps, model.gyr, gyr_rng),
+        gyr_radps=None if gyr_radps is None else device.triad(gyr_radps, model.gyr, gyr_rng),
         mag_ut=None if mag_ut is None else device.triad(mag_ut, model.mag, mag_rng),
         pressure_hpa=None if pressure_hpa is None else device.pressure(pressure_hpa, model.barometer, pressure_rng),
     )
     return _with_drops(_with_saturation_notes(measured, model), model.clock, clock_rng)
+
+
+class Specimen(NamedTuple):
+    """What is fixed in one device's triad: gains (3, 3), offsets (3, 1), and their change with temperature."""
+
+    gains: Floats
+    offset: Floats
+    per_kelvin: Floats
+
+
+def specimen(triad: Triad, rng: np.random.Generator) -> Specimen:
+    gains = np.eye(3) + np.where(np.eye(3), triad.scale, triad.misalignment) * rng.standard_normal((3, 3))
+    offset = triad.turn_on_bias * rng.standard_normal((3, 1))
+    return Specimen(gains, offset, triad.bias_per_kelvin * rng.standard_normal((3, 1)))
 
 
 class _Device:
@@ -51,17 +65,16 @@ class _Device:
 
     def __init__(self, recording: Recording, model: SensorModel) -> None:
         self.rate_hz = recording.rate_hz
-        run = max(int(_DRIFT_STEP_S * self.rate_hz), 1)
+        run = max(int(DRIFT_STEP_S * self.rate_hz), 1)
         self.run_edges_s = np.append(recording.time_s[::run], recording.time_s[-1]) - recording.time_s[0]
         self.run_blend = np.stack([1 - np.arange(run) / run, np.arange(run) / run])
-        self.step_s = max(_DRIFT_STEP_S, recording.duration_s / _MOST_DRIFT_STEPS)
+        self.step_s = max(DRIFT_STEP_S, recording.duration_s / _MOST_DRIFT_STEPS)
         self.knots_s = self.step_s * np.arange(int(recording.duration_s / self.step_s) + 2)
         self.warming_kelvin = -model.warm_up_kelvin * np.expm1(-self.knots_s / model.warm_up_s)
 
     def triad(self, ideal: Floats, triad: Triad, rng: np.random.Generator) -> Floats:
-        gains = np.eye(3) + np.where(np.eye(3), triad.scale, triad.misalignment) * rng.standard_normal((3, 3))
-        bias = triad.turn_on_bias * rng.standard_normal((3, 1))
-        bias = bias + triad.bias_per_kelvin * rng.standard_normal((3, 1)) * self.warming_kelvin
+        gains, offset, per_kelvin = specimen(triad, rng)
+        bias = offset + per_kelvin * self.warming_kelvin
         bias += triad.bias_instability * self._flicker(rng) + triad.random_walk * self._walk(rng, 3)
         taps, lead = _response(triad, self.rate_hz, len(ideal))
         measured = np.empty_like(ideal)
@@ -126,9 +139,9 @@ def _converted(values: Floats, resolution: float | None, full_scale: float | Non
 
 
 def _with_saturation_notes(measured: Recording, model: SensorModel) -> Recording:
-    triads = {"accelerometer": (measured.acc_mps2, model.acc), "gyroscope": (measured.require_gyr(), model.gyr)}
+    triads = {"accelerometer": (measured.acc_mps2, model.acc), "gyroscope": (measured.gyr_radps, model.gyr)}
     for name, (values, triad) in triads.items():
-        if triad.full_scale is not None and max(values.max(), -values.min()) >= triad.full_scale:
+        if values is not None and triad.full_scale is not None and max(values.max(), -values.min()) >= triad.full_scale:
             rows = int((np.abs(values) >= triad.full_scale).any(axis=1).sum())
             measured = measured.with_notes(Note("warning", f"the {name} of {model.name} saturates in {rows} samples"))
     return measured

@@ -3,7 +3,7 @@
 import json
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,17 @@ from typing import Any
 from imuforge.core.errors import InputError, about, check_choice, choose
 from imuforge.core.files import PathLike
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.synth import kalibr
 from imuforge.synth.sensor import Barometer, SensorModel, Triad
 
 SensorLike = PathLike | SensorModel
-"""A preset's name, the path of a .toml or .json file, or a model."""
+"""A preset's name, the path of a .toml, .json or Kalibr .yaml file, or a model."""
 
 FILE_VERSION = 1
+_PARSERS: Mapping[str, Callable[[str], Any]] = {".toml": tomllib.loads, ".json": json.loads} | dict.fromkeys(
+    kalibr.SUFFIXES, kalibr.table_of
+)
+SUFFIXES = tuple(_PARSERS)
 _DPS = math.radians(1)
 _MG = GRAVITY_MPS2 / 1000
 
@@ -113,7 +118,8 @@ _PARTS = (
         _part("adis16448", "As the EuRoC data set models it: noise, and random walk in place of bias instability.",
               gyr_noise_mdps=9.72, acc_noise_ug=204, gyr_offset_dps=1.5, acc_offset_mg=20, scale_pct=0.5,
               cross_axis_pct=0.3, gyr_instability_dph=0, acc_instability_ug=0),
-        {"gyr": {"random_walk": 1.9393e-5}, "acc": {"random_walk": 3.0e-3}},
+        {"gyr": {"random_walk": 1.9393e-5, "full_scale": 1000 * _DPS, "resolution": 1000 * _DPS / 2**15},
+         "acc": {"random_walk": 3.0e-3, "full_scale": 18 * GRAVITY_MPS2, "resolution": 18 * GRAVITY_MPS2 / 2**15}},
     ),
 )
 # fmt: on
@@ -121,19 +127,19 @@ PRESETS: Mapping[str, SensorModel] = {model.name: model for model in (SensorMode
 
 
 def sensor_model(sensor: SensorLike) -> SensorModel:
-    """The model for a preset's name (case and hyphens do not matter), or from a .toml or .json file."""
+    """The model for a preset's name (case and hyphens do not matter), or from a .toml, .json or Kalibr .yaml file."""
     if isinstance(sensor, SensorModel):
         return sensor
     path = Path(sensor)
-    if path.suffix.lower() in (".toml", ".json"):
+    if path.suffix.lower() in SUFFIXES:
         with about(path):
-            return _from_table(_read_table(path), path.stem)
-    return _preset(str(sensor))
+            return model_of_table(_read_table(path), path.stem)
+    return preset(str(sensor))
 
 
-def _preset(name: str) -> SensorModel:
+def preset(name: str) -> SensorModel:
     spellings = {_bare(known): known for known in PRESETS}
-    return choose(spellings.get(_bare(name), name), PRESETS, "sensor (a preset, or a .toml or .json file)")
+    return choose(spellings.get(_bare(name), name), PRESETS, "sensor (a preset, or a .toml, .json or .yaml file)")
 
 
 def _bare(name: str) -> str:
@@ -143,7 +149,9 @@ def _bare(name: str) -> str:
 def _read_table(path: Path) -> dict[str, Any]:
     try:
         text = path.read_text(encoding="utf-8-sig")
-        table = tomllib.loads(text) if path.suffix.lower() == ".toml" else json.loads(text)
+        table = _PARSERS[path.suffix.lower()](text)
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"cannot read ({error.strerror}); check the path") from error
     except (ValueError, RecursionError) as error:
@@ -153,10 +161,10 @@ def _read_table(path: Path) -> dict[str, Any]:
     return table
 
 
-def _from_table(table: dict[str, Any], name: str) -> SensorModel:
+def model_of_table(table: dict[str, Any], name: str) -> SensorModel:
     version = table.pop("version", FILE_VERSION)
     if version != FILE_VERSION:
         raise InputError(f"version {version!r} is not one that this imuforge reads ({FILE_VERSION}); upgrade imuforge")
-    base = _preset(str(table.pop("base", "ideal")))
+    base = preset(str(table.pop("base", "ideal")))
     model: SensorModel = _changed(base, {"name": name, "sources": f"The file {name}, over {base.name}."} | table)
     return model

@@ -1,10 +1,12 @@
 """The figures that describe a sensor's errors. Everything is in SI, and every default is the ideal."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from imuforge.core.errors import InputError
+from imuforge.core.arrays import set_fields
+from imuforge.core.errors import InputError, check_choice
 
 _LEFT_AFTER_CALIBRATION = 0.05
 
@@ -80,7 +82,10 @@ class Clock:
 
 @dataclass(frozen=True)
 class SensorModel:
-    """One kind of device. A seed picks one specimen of it, and one run of its noise."""
+    """One kind of device. A seed picks one specimen of it, and one run of its noise.
+
+    A part may be given as a dict of its figures.
+    """
 
     name: str = "custom"
     acc: Triad = field(default_factory=Triad)
@@ -98,6 +103,11 @@ class SensorModel:
     """Which figures are sourced, and which are assumed."""
 
     def __post_init__(self) -> None:
+        for name, kind in (("acc", Triad), ("gyr", Triad), ("mag", Triad), ("barometer", Barometer), ("clock", Clock)):
+            set_fields(self, **{name: _part_of(name, getattr(self, name), kind)})
+        for name in ("name", "sources"):
+            if not isinstance(getattr(self, name), str):
+                raise InputError(f"a sensor's {name} must be text; give its parts by keyword, as in gyr=Triad(...)")
         for name in ("g_sensitivity", "warm_up_kelvin"):
             _check_figure(name, getattr(self, name), may_be_zero=True)
         _check_figure("warm_up_s", self.warm_up_s, may_be_zero=False)
@@ -105,6 +115,15 @@ class SensorModel:
     def calibrated(self) -> "SensorModel":
         """The same device after a bench calibration, which leaves 5% of its offsets, gains and misalignment."""
         return replace(self, acc=self.acc.calibrated(), gyr=self.gyr.calibrated(), mag=self.mag.calibrated())
+
+
+def _part_of(name: str, given: object, kind: type) -> object:
+    if isinstance(given, Mapping):
+        known = [figure.name for figure in fields(kind)]
+        return kind(**{check_choice(str(figure), known, f"figure of {name}"): given[figure] for figure in given})
+    if not isinstance(given, kind):
+        raise InputError(f"{name} must be a {kind.__name__} or a dict of its figures, not {given!r}")
+    return given
 
 
 def _check_figures(part: Any) -> None:

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import mujoco
 import numpy as np
 import pytest
 
@@ -93,3 +94,54 @@ def test_what_cannot_work_is_refused_with_the_reason(model, bodies, options, com
     with pytest.raises(InputError, match=complaint):
         synth.from_mjcf(model(bodies), **options)
     assert [path.name for path in tmp_path.iterdir()] == ["model é.xml"]
+
+
+def test_a_controller_drives_a_compiled_model_and_sees_its_sensors(model):
+    rest = '<actuator><motor joint="turn"/></actuator><sensor><jointvel name="speed" joint="turn"/></sensor>'
+    compiled = mujoco.MjModel.from_xml_string(model(ARM, rest).read_text(encoding="utf-8"))
+
+    def returns(_, data):
+        return 0.2 * (2 - data.sensor("speed").data)
+
+    def sets(model, data):
+        data.ctrl = returns(model, data)
+
+    for controller in (returns, sets):
+        made = synth.from_mjcf(compiled, "tip", controller=controller, duration_s=2, sensor="ideal")
+        assert only(made).recording.acc_mps2[-1] == pytest.approx([-2, 0, 9.81], abs=0.01)
+    assert compiled.nsensor == 1
+    with pytest.raises(InputError, match="2 control"):
+        synth.from_mjcf(compiled, controller=lambda *_: [1, 2])
+    with pytest.raises(InputError, match="not a number"):
+        synth.from_mjcf(compiled, controller=lambda *_: np.nan)
+    with pytest.raises(ValueError, match=r"^invalid literal"):
+        synth.from_mjcf(compiled, controller=lambda *_: int("the user's own mistake"))
+
+
+def test_the_body_that_carries_the_sensor_leaves_the_trail():
+    scene = synth.from_mjcf(HOPPER, "tail_tip", duration_s=0.2).scene()
+    assert [body.name for body in scene.bodies if body.role == "body" and body.trail] == ["tail"]
+
+
+@pytest.mark.parametrize("name", ["wheel.urdf", "wheel.xml"])
+def test_a_urdf_link_on_a_fixed_joint_carries_the_sensor(tmp_path, name):
+    inertia = '<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>'
+    (tmp_path / name).write_text(f"""<robot name="wheel">
+    <link name="base"/><link name="disc">{inertia}</link><link name="imu_link"/>
+    <joint name="turn" type="continuous"><parent link="base"/><child link="disc"/><axis xyz="0 0 1"/></joint>
+    <joint name="bolt" type="fixed"><parent link="disc"/><child link="imu_link"/>
+    <origin xyz="0.5 0 0" rpy="{np.pi / 2} 0 0"/></joint></robot>""")
+    time_s = np.arange(100) / 50
+    made = synth.from_mjcf(tmp_path / name, positions={"time_s": time_s, "turn": 2 * time_s}, sensor="ideal")
+    assert made.sensors["imu_link"].recording.acc_mps2[50] == pytest.approx([-2, 9.81, 0], abs=0.01)
+    assert made.sensors["imu_link"].recording.gyr_radps[50] == pytest.approx([0, 2, 0], abs=0.01)
+
+
+def test_the_default_is_a_planar_models_torso_and_never_a_target(model):
+    slides = '<joint type="slide" axis="1 0 0"/><joint type="slide" axis="0 0 1" ref="1.25"/><geom size=".1"/>'
+    leg = '<body name="leg" pos="0 0 -.5"><joint axis="0 1 0"/><geom size=".1"/></body>'
+    runner = f'<body name="torso" pos="0 0 1.25">{slides}<joint axis="0 1 0"/>{leg}</body>'
+    made = synth.from_mjcf(model(runner), duration_s=0.1)
+    assert made.sensors["torso"].truth.pos_m[0] == pytest.approx([0, 0, 1.25])
+    reacher = f'<body><joint/><geom size=".1"/>{leg}</body><body name="target" pos="1 0 0">{slides}</body>'
+    assert list(synth.from_mjcf(model(reacher), duration_s=0.1).sensors) == ["leg"]

@@ -39,7 +39,7 @@ class Appearance:
         self.body_ids: Ints = np.arange(0 if (model.geom_bodyid[geoms] == 0).any() else 1, model.nbody)
         if not len(self.body_ids):
             raise InputError("the model has no bodies; add one to its worldbody")
-        names = _body_names(model)
+        names = body_names(model)
         asked = [names.index(check_choice(name, names, "body")) for name in trails or ()]
         trailed = _default_trails(model) if trails is None else asked
         share = _share_of_faces(model, geoms)
@@ -57,7 +57,7 @@ class Appearance:
         return data.xpos[self.body_ids], data.xquat[self.body_ids]
 
 
-def _body_names(model: Any) -> list[str]:
+def body_names(model: Any) -> list[str]:
     given = [model.body(body).name for body in range(model.nbody)]
     names = []
     for body, name in enumerate(given):

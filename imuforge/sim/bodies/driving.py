@@ -14,12 +14,14 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import clock_rate_hz
 from imuforge.core.sampling import MAX_GAP_S, interpolate
-from imuforge.sim.bodies.mjcf import engine_errors
+from imuforge.sim.bodies.mjcf import quiet_engine
 from imuforge.sim.bodies.replay import JointMotion, coordinate_names
 from imuforge.sim.curves.spline import PoseSpline
 
 Table = Mapping[str, ArrayLike]
 Motion = Callable[[Floats], JointMotion]
+Controller = Callable[[Any, Any], ArrayLike | None]
+"""Takes the `MjModel` and `MjData` before each step. It sets `data.ctrl` or forces, or returns the controls."""
 
 _MOST_NUMBERS = 100_000_000
 _STEPS_A_REPORT = 2000
@@ -41,6 +43,7 @@ def stepped(
     controls: Table | None = None,
     keyframe: str | None = None,
     progress: Progress = no_progress,
+    controller: Controller | None = None,
 ) -> Motion:
     """The motion under the model's own dynamics, from a keyframe (by default its first), at the nearest step."""
     step_s = float(model.opt.timestep)
@@ -54,9 +57,14 @@ def stepped(
         )
     actuators, commands = _commands(model, controls, time_s)
     qpos, qvel = np.empty((len(time_s), model.nq)), np.empty((len(time_s) + 1, model.nv))
-    with engine_errors():
+    with quiet_engine():
+        if controller is not None:
+            mujoco.mj_forward(model, data)  # so that its first call finds poses and sensors filled in
         for step in range(len(time_s)):
-            qpos[step], qvel[step], data.ctrl[actuators] = data.qpos, data.qvel, commands[step]
+            data.ctrl[actuators] = commands[step]
+            if controller is not None:
+                _control(model, data, controller)
+            qpos[step], qvel[step] = data.qpos, data.qvel
             mujoco.mj_step(model, data)
             if step % _STEPS_A_REPORT == 0 or step == len(time_s) - 1:
                 progress(step + 1, len(time_s))
@@ -74,6 +82,15 @@ def stepped(
         return JointMotion(at_s, qpos[rows], qvel[rows], qacc[rows])
 
     return motion
+
+
+def _control(model: Any, data: Any, controller: Controller) -> None:
+    if (controls := controller(model, data)) is not None:
+        if np.size(controls) != model.nu:
+            raise InputError(f"the controller gave {np.size(controls)} control(s) for {model.nu} actuator(s)")
+        data.ctrl[:] = np.ravel(controls)
+    if not np.isfinite(data.ctrl).all():  # the engine would zero them, and go on
+        raise InputError(f"the controller gave a control that is not a number, at {data.time:.3g} s")
 
 
 def _commands(model: Any, controls: Table | None, time_s: Floats) -> tuple[list[int], Floats]:

@@ -36,7 +36,7 @@ def load_scene(path: PathLike) -> Scene:
         rig = Rig(clip.bones, clip.poses([bone.name for bone in clip.bones]), clip.step_s, scenery=clip.scenery())
         return as_figure(body_scene(rig.model, rig.motion, _shown_s(clip.duration_s), name), clip)
     with about(path):
-        _, model = load_model(path)
+        model = load_model(path)
         return body_scene(model, stepped(model, USUAL_RUN_S), _shown_s(USUAL_RUN_S), name)
 
 

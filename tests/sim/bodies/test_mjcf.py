@@ -1,8 +1,9 @@
 """What differs in `MjSpec` between releases of MuJoCo."""
 
+import mujoco
 import pytest
 
-from imuforge.sim.bodies.mjcf import instrumented
+from imuforge.sim.bodies.mjcf import instrumented, load_model
 from imuforge.sim.bodies.replay import IMU_WIDTH
 
 BRANCHES = """<mujoco><compiler fusestatic="{fuse}"/><worldbody>
@@ -12,11 +13,14 @@ BRANCHES = """<mujoco><compiler fusestatic="{fuse}"/><worldbody>
 </worldbody><sensor><jointpos joint="hip"/><gyro site="own"/></sensor></mujoco>"""
 
 
-@pytest.mark.parametrize(("fuse", "names"), [("false", ["body_3", "body_1", "other"]), ("true", ["body_2", "other"])])
-def test_imus_land_on_bodies_with_no_name_and_replace_the_models_own_sensors(tmp_path, fuse, names):
+@pytest.mark.parametrize("fuse", ["false", "true"])
+def test_imus_land_on_bodies_with_no_name_and_replace_the_models_own_sensors(tmp_path, fuse):
     (tmp_path / "m.xml").write_text(BRANCHES.format(fuse=fuse))
-    model = instrumented(tmp_path / "m.xml", names).model
+    own = load_model(tmp_path / "m.xml")
+    names = [f"body_{own.jnt_bodyid[1]}", "body_1", "other"]  # releases differ in what they fuse
+    model = instrumented(own, names).model
     assert model.nsensordata == IMU_WIDTH * len(names)
-    bodies = [model.body(model.site(f"imuforge {name}").bodyid[0]) for name in names]
-    assert [body.name or f"body_{body.id}" for body in bodies] == names
-    assert bodies[0].pos[2] == 2
+    data = mujoco.MjData(model)
+    mujoco.mj_forward(model, data)
+    where = data.sensordata.reshape(-1, IMU_WIDTH)[:, 6:9].tolist()
+    assert where == [[1, 1, 2], [1, 0, 0], [3, 0, 0]]

@@ -16,7 +16,7 @@ def register(app: typer.Typer) -> None:
 
 @body.writes_body("scene", "joints")
 def mjcf(
-    source: Annotated[Path, typer.Argument(metavar="MODEL", help="A MuJoCo model (MJCF).")],
+    source: Annotated[Path, typer.Argument(metavar="MODEL", help="A MuJoCo model: MJCF or URDF.")],
     output: shared.Output,
     more_files: dict[str, Path],
     truth: shared.Truth = None,

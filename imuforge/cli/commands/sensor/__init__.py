@@ -1,0 +1,1 @@
+"""Make a sensor model of your own device."""

@@ -46,6 +46,8 @@ class LiveColumns:
         table = self._named(_table(texts[:first] + [text for text in texts[first:] if self._cells(text)]), options)
         table, sensor = self._select(table, options)
         self.signals = {kind: s for kind, s in chosen_signals([table], sensor).items() if kind != "pressure"}
+        if "gyr" not in self.signals:
+            raise InputError("found no gyroscope with numbers for x, y and z, and live tracking needs one")
         channel = self.signals["acc"].channel
         self._time = None if options.time_unit == NO_TIME else time_column(table, channel.stem, channel.columns[0])
         self._seconds_a_tick = self._clock_scale(table, options)

@@ -1,8 +1,9 @@
 """Lines of text from a logger, as they arrive."""
 
 import codecs
+import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 MAX_LINE_CHARACTERS = 4096
@@ -10,40 +11,62 @@ MAX_LINE_CHARACTERS = 4096
 _LINE_END = re.compile(r"[\r\n]+")
 _NAME = r"[^\W\d][\w.]{0,40}(?: ?[(\[][^()\[\]]{1,12}[)\]])?"
 _LABELLED = re.compile(rf"""(?<![^\s,;{{"'])({_NAME})["']?\s*[:=]\s*["']?([-+]?[\d.]+(?:[eE][-+]?\d+)?)""")
-_FEWEST_LABELS = 6
-
-
-class Arrival(NamedTuple):
-    arrived_s: float
-    data: bytes
+_NESTED = re.compile(r"\s*\{.*:\s*[\[{]")
+_NUMBER = re.compile(r"(?<![\w.])\.?\d")
+_FEWEST_VALUES = 6
 
 
 class Line(NamedTuple):
-    """`labels` are the names that a line such as `ax:0.1 ay:0.2` or a flat JSON object came with."""
+    """`labels` are the names that a line such as `ax:0.1 ay:0.2` or a JSON object came with."""
 
     arrived_s: float
     text: str
     labels: tuple[str, ...] = ()
 
 
-def lines_in(arrivals: Iterable[Arrival], encoding: str | None) -> Iterator[Line]:
-    """Arrivals may end anywhere. A line that never ends, as at a wrong baud rate, is cut so that memory is bounded."""
-    decoder = codecs.getincrementaldecoder(encoding or "utf-8-sig")("replace")
-    arrived_s, rest = 0.0, ""
-    for arrived_s, data in arrivals:
-        *whole, rest = _LINE_END.split(rest + decoder.decode(data))
-        if len(rest) > MAX_LINE_CHARACTERS:
-            whole, rest = [*whole, rest], ""
-        yield from (_line(arrived_s, text) for text in whole if text.strip())
-    if rest.strip():
-        yield _line(arrived_s, rest)
+class LineSplitter:
+    """Bytes may end anywhere. A line that never ends, as at a wrong baud rate, is cut so that memory is bounded."""
+
+    def __init__(self, encoding: str | None) -> None:
+        self._decoder = codecs.getincrementaldecoder(encoding or "utf-8-sig")("replace")
+        self._rest = ""
+
+    def split(self, data: bytes, *, is_last: bool = False) -> list[str]:
+        *whole, self._rest = _LINE_END.split(self._rest + self._decoder.decode(data))
+        if is_last or len(self._rest) > MAX_LINE_CHARACTERS:
+            whole, self._rest = [*whole, self._rest], ""
+        return [text for text in whole if text.strip()]
 
 
-def _line(arrived_s: float, text: str) -> Line:
+def may_be_sample(text: str) -> bool:
+    return len(_NUMBER.findall(text, endpos=MAX_LINE_CHARACTERS)) >= _FEWEST_VALUES
+
+
+def line_of(arrived_s: float, text: str) -> Line:
     if len(text) > MAX_LINE_CHARACTERS:
         return Line(arrived_s, "(too long)")
-    pairs = _LABELLED.findall(text) if ":" in text or "=" in text else []
-    if len(pairs) < _FEWEST_LABELS:
+    pairs = _nested_pairs(text) or (_LABELLED.findall(text) if ":" in text or "=" in text else [])
+    if len(pairs) < _FEWEST_VALUES:
         return Line(arrived_s, text.replace("\0", ""))
     labels, values = zip(*pairs, strict=True)
     return Line(arrived_s, ",".join(values), labels)
+
+
+def _nested_pairs(text: str) -> list[tuple[str, str]]:
+    """The numbers of a JSON object such as `{"acc": [x, y, z], "gyro": {"x": ...}}`, each named by its path."""
+    if not _NESTED.match(text):
+        return []
+    try:
+        return list(_leaves(json.loads(text), ""))
+    except (ValueError, RecursionError):
+        return []
+
+
+def _leaves(value: object, path: str) -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict):
+        for key, each in value.items():
+            yield from _leaves(each, f"{path}_{key}")
+    elif isinstance(value, list) and len(value) == 3:
+        yield from _leaves(dict(zip("xyz", value, strict=True)), path)
+    elif type(value) in (int, float):
+        yield re.sub(r'[\s,;"]', "_", path[1:]), str(value)

@@ -1,25 +1,26 @@
-"""Samples in SI from a logger that is still running: a serial port piped in, or messages."""
+"""One device's packets, as samples in SI and in order."""
 
-import re
-from collections.abc import Callable, Generator, Iterable, Iterator
+import math
+from collections import deque
 from copy import copy
-from itertools import chain
+from itertools import groupby
 from typing import NamedTuple
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
-from imuforge.core.notes import Note
-from imuforge.core.sampling import MAX_GAP_S
+from imuforge.core.notes import Note, OnNote
 from imuforge.formats.options import Options
+from imuforge.sources.clocks import DeviceClock
 from imuforge.sources.columns import LiveColumns
-from imuforge.sources.lines import Arrival, Line, lines_in
+from imuforge.sources.lines import Line, line_of, may_be_sample
+from imuforge.sources.ordering import Ordering, Row, Run
+from imuforge.sources.packets import Packet
+from imuforge.sources.pairing import Pairing
 from imuforge.sources.units import LiveUnits
 
 _HEAD_S = 1.0
 _FEWEST_HEAD_ROWS, _MOST_HEAD_ROWS, _MOST_HEAD_LINES = 8, 400, 1000
-_LONGEST_STEP_S = 2 * MAX_GAP_S
 _LONGEST_BAD_RUN = 200
-_NUMBER = re.compile(r"(?<![\w.])\.?\d")
 
 
 class Sample(NamedTuple):
@@ -29,98 +30,166 @@ class Sample(NamedTuple):
     mag_ut: Floats | None
 
 
-def live_samples(
-    arrivals: Iterable[Arrival], options: Options, on_note: Callable[[Note], None], *, is_replay: bool = False
-) -> Generator[Sample, None, None]:
+class Batch(NamedTuple):
+    """Samples that arrived together. `shift_s` was added to their stamps to keep the clock steady.
+
+    One that `is_late` can be saved, but not shown. `gyr_revision` is what the angular rates of the session's earlier
+    batches must be multiplied by, now that their unit is known.
+    """
+
+    arrived_s: float
+    samples: list[Sample]
+    shift_s: float = 0.0
+    session: str = ""
+    is_late: bool = False
+    gyr_revision: float = 1.0
+
+
+class Device:
     """The first second is held back to settle the columns and the units; after that each sample comes at once.
 
-    With no time column and no rate, samples are timed as they arrive, unless this `is_replay` of a file.
+    With no time column and no rate, samples are timed as they arrive, unless this `is_replay` of a file. The packets
+    of one that `is_listened_to` may be out of order, or junk.
     """
-    lines = lines_in(arrivals, options.encoding)
-    head, has_ended = _head(lines)
-    columns = LiveColumns(head, options)
-    clock = _Clock(columns.has_clock, columns.rate_hz)
-    if clock.by_arrival and (is_replay or has_ended):
-        raise InputError("there is no time column; give the sample rate with --rate HZ")
-    arrival = Note("assumed", "there is no time column, so samples are timed as they arrive (--rate)")
-    for note in columns.notes + [arrival] * clock.by_arrival:
-        on_note(note)
-    trial = copy(clock)
-    judged = [
-        (trial.tick(each, row[0]), row[1]) for each in head if columns.is_wanted(each) and (row := columns.read(each))
-    ]
-    if not judged:
-        raise InputError("no line holds numbers for both acceleration and angular rate; check the logger")
-    units = LiveUnits(columns.signals, judged, options, on_note)
-    tally = _Tally(on_note)
-    try:
-        for line in filter(columns.is_wanted, chain(head, lines)):
-            row = columns.read(line)
-            tally.count(line, is_sample=row is not None)
-            if row is not None:
-                time_s = clock.tick(line, row[0])
-                yield Sample(time_s, *units.convert(time_s, row[1]))
-    finally:
-        tally.tell()
 
+    def __init__(
+        self, options: Options, on_note: OnNote, *, is_listened_to: bool = False, is_replay: bool = False
+    ) -> None:
+        self._options, self._on_note = options, on_note
+        self._is_listened_to, self._is_replay = is_listened_to, is_replay
+        self._clock = DeviceClock()
+        self._told: set[Note] = set()
+        self._skipped = self._skipped_in_a_row = self._repeated = 0
+        self._begin("")
 
-def _head(lines: Iterator[Line]) -> tuple[list[Line], bool]:
-    """The first lines, and whether they are all that there is."""
-    head, rows_s = [], []
-    for line in lines:
-        head.append(line)
-        rows_s += [line.arrived_s] * (len(_NUMBER.findall(line.text)) >= 6)
-        lasted = len(rows_s) >= _FEWEST_HEAD_ROWS and rows_s[-1] - rows_s[0] >= _HEAD_S
-        if lasted or len(rows_s) == _MOST_HEAD_ROWS:
-            return head, False
-        if len(head) == _MOST_HEAD_LINES:
-            break
-    if not rows_s:
-        seen = f"the last line was {head[-1].text[:60]!r}; check the baud rate" if head else "pipe a logger in"
-        raise InputError(f"no samples came, as lines of six or more numbers; {seen}")
-    return head, len(head) < _MOST_HEAD_LINES
+    def take(self, packet: Packet) -> list[Batch]:
+        batches = []
+        if packet.sender.session != self._session:
+            batches = self.due(math.inf)
+            self._repeated += self._ordering.dropped
+            self._begin(packet.sender.session)
+        lines = [line_of(packet.arrived_s, text) for text in packet.lines] + self._pairing.take(packet)
+        if lacks := self._pairing.lacks:
+            self._tell(Note("warning", f"nothing comes from {lacks}; switch it on in the app"))
+        if self._columns is None:
+            self._is_si = packet.is_si
+            lines = self._after_head(lines)
+        return batches + self._read(lines)
 
+    def due(self, now_s: float) -> list[Batch]:
+        """Those that have waited long enough for an earlier one."""
+        return [self._batch(run) for run in self._ordering.due(now_s)]
 
-class _Clock:
-    """Never runs backward or leaps, whether the board resets, its counter wraps or a stamp loses a digit."""
+    def finish(self) -> list[Batch]:
+        """What is left when the source has ended."""
+        return self._read(self._settle([], has_ended=True)) if self._columns is None else self.due(math.inf)
 
-    def __init__(self, has_stamps: bool, rate_hz: float | None) -> None:
-        self._period_s = 1 / rate_hz if rate_hz and not has_stamps else 0.0
-        self.by_arrival = not has_stamps and not rate_hz
-        self._count = 0
-        self._offset_s = self._time_s = self._step_s = 0.0
+    @property
+    def skipped(self) -> dict[str, int]:
+        counts = {
+            "line(s) that held no whole sample": self._skipped,
+            "sample(s) that came twice": self._repeated + self._ordering.dropped,
+        }
+        return {what: count for what, count in counts.items() if count}
 
-    def tick(self, line: Line, stamp_s: float) -> float:
-        stamp_s = line.arrived_s if self.by_arrival else stamp_s + self._count * self._period_s
-        step_s = stamp_s + self._offset_s - self._time_s if self._count else 0.0
-        if not self._count:
-            self._time_s = stamp_s
-        elif step_s < -MAX_GAP_S or step_s > max(_LONGEST_STEP_S, self._period_s):
-            self._offset_s += (self._step_s if step_s < 0 else _LONGEST_STEP_S) - step_s
-        elif 0 < step_s <= MAX_GAP_S:
-            self._step_s = step_s
-        self._count += 1
-        self._time_s = max(self._time_s, stamp_s + self._offset_s)
-        return self._time_s
+    def _begin(self, session: str) -> None:
+        self._session, self._is_si, self._has_begun = session, False, False
+        self._pairing: Pairing = Pairing()
+        self._ordering: Ordering = Ordering()
+        self._head: list[Line] = []
+        self._head_rows_s: list[float] = []
+        self._columns: LiveColumns | None = None
+        self._recent: deque[int] = deque(maxlen=64)
 
+    def _after_head(self, lines: list[Line]) -> list[Line]:
+        """None until there are enough to judge by; then all so far."""
+        rows_s = self._head_rows_s
+        for index, line in enumerate(lines, 1):
+            self._head.append(line)
+            rows_s += [line.arrived_s] * may_be_sample(line.text)
+            is_known = self._is_si and index == len(lines)
+            lasted = len(rows_s) >= _FEWEST_HEAD_ROWS and (is_known or rows_s[-1] - rows_s[0] >= _HEAD_S)
+            if lasted or len(rows_s) == _MOST_HEAD_ROWS or len(self._head) == _MOST_HEAD_LINES:
+                return self._settle(lines[index:], has_ended=False)
+        return []
 
-class _Tally:
-    """Counts the lines that hold no sample, but for the banner and the header before the first."""
+    def _settle(self, rest: list[Line], *, has_ended: bool) -> list[Line]:
+        head, has_rows = self._head, bool(self._head_rows_s)
+        self._head, self._head_rows_s = [], []
+        try:
+            if not has_rows:
+                seen = f"the last line was {head[-1].text[:60]!r}; check the baud rate" if head else "pipe a logger in"
+                raise InputError(f"no samples came, as lines of six or more numbers; {seen}")
+            self._judge(head, has_ended)
+        except InputError as error:
+            if not self._is_listened_to:
+                raise
+            self._tell(Note("warning", f"{error} (still listening)"))
+            self._skipped += len(head) + len(rest)
+            return []
+        return head + rest
 
-    def __init__(self, on_note: Callable[[Note], None]) -> None:
-        self._on_note = on_note
-        self._has_begun = False
-        self._skipped = self._in_a_row = 0
+    def _judge(self, head: list[Line], has_ended: bool) -> None:
+        options = Options() if self._is_si else self._options
+        columns = LiveColumns(head, options)
+        self._clock.time_by(columns.has_clock, columns.rate_hz)
+        if self._clock.by_arrival and (self._is_replay or has_ended):
+            raise InputError("there is no time column; give the sample rate with --rate HZ")
+        arrival = Note("assumed", "there is no time column, so samples are timed as they arrive (--rate)")
+        for note in columns.notes + [arrival] * self._clock.by_arrival:
+            self._tell(note)
+        rows = [(each.arrived_s, row) for each in head if columns.is_wanted(each) and (row := columns.read(each))]
+        if not rows:
+            raise InputError("no line holds numbers for both acceleration and angular rate; check the logger")
+        if self._is_listened_to:
+            rows.sort(key=lambda each: each[1][0])
+        trial = copy(self._clock)
+        judged = [(trial.tick(arrived_s, stamp_s), readings) for arrived_s, (stamp_s, readings) in rows]
+        self._units = LiveUnits(columns.signals, judged, options, self._tell)
+        self._columns = columns
 
-    def count(self, line: Line, *, is_sample: bool) -> None:
-        self._has_begun |= is_sample
-        if is_sample or not self._has_begun:
-            self._in_a_row = 0
-            return
-        self._skipped, self._in_a_row = self._skipped + 1, self._in_a_row + 1
-        if self._in_a_row == _LONGEST_BAD_RUN:
-            self._on_note(Note("warning", f"the lines have changed, and hold no samples now: {line.text[:60]!r}"))
+    def _read(self, lines: list[Line]) -> list[Batch]:
+        columns, runs = self._columns, []
+        if columns is None:
+            return []
+        for arrived_s, group in groupby(filter(columns.is_wanted, lines), lambda line: line.arrived_s):
+            together = tuple(group)
+            rows = [row for line in together if (row := self._counted(line, columns.read(line)))]
+            if not (self._is_listened_to and columns.has_clock):
+                runs += [Run(arrived_s, rows)] * bool(rows)
+            elif (key := hash(tuple(line.text for line in together))) in self._recent:
+                self._repeated += len(rows)
+            else:
+                self._recent.append(key)
+                runs += self._ordering.take(arrived_s, rows)
+        return [self._batch(run) for run in runs]
 
-    def tell(self) -> None:
-        if self._skipped:
-            self._on_note(Note("repaired", f"skipped {self._skipped} line(s) that held no whole sample"))
+    def _batch(self, run: Run) -> Batch:
+        samples: list[Sample] = []
+        revision = 1.0
+        for stamp_s, readings in run.rows:
+            time_s = stamp_s + self._clock.shift_s if run.is_late else self._clock.tick(run.arrived_s, stamp_s)
+            before = float(self._units.gyr_scale[0])
+            sample = Sample(time_s, *self._units.convert(time_s, readings))
+            if (change := float(self._units.gyr_scale[0]) / before) != 1:
+                revision = change
+                samples = [each._replace(gyr_radps=each.gyr_radps * change) for each in samples]
+            samples.append(sample)
+        return Batch(run.arrived_s, samples, self._clock.shift_s, self._session, run.is_late, revision)
+
+    def _counted(self, line: Line, row: Row | None) -> Row | None:
+        """Counts the lines that hold no sample, but for the banner and the header before the first."""
+        self._has_begun |= row is not None
+        is_junk = self._has_begun and row is None
+        self._skipped += is_junk
+        self._skipped_in_a_row = self._skipped_in_a_row + 1 if is_junk else 0
+        if self._skipped_in_a_row == _LONGEST_BAD_RUN:
+            self._tell(Note("warning", f"the lines have changed, and hold no samples now: {line.text[:60]!r}"))
+        return row
+
+    def _tell(self, note: Note) -> None:
+        """Each once, however its figures vary, since a listener may judge the same junk every second."""
+        gist = Note(note.kind, "".join(filter(str.isalpha, note.text))[:40])
+        if gist not in self._told:
+            self._told.add(gist)
+            self._on_note(note)

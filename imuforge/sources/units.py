@@ -23,6 +23,7 @@ _MEMORY_S = 4.0
 _MOST_REMEMBERED = 8000
 _MOVING_SHARE, _SHAKEN_SHARE = 0.05, 1.0
 _TOO_FAST_FOR_RADPS = 45.0
+_AS_DEGREES = np.full(3, DEG)
 
 
 class LiveUnits:
@@ -46,8 +47,9 @@ class LiveUnits:
         self._judged_s, self._has_doubted = head[-1][0], False
         self._adopt(_acc_verdict(self._evidence(), is_stated=stated["acc"] is not None), "acc")
         notes: list[Note] = []
-        sign = -1.0 if is_reversed(signals["acc"], options, self._scales["acc"][0], notes) else 1.0
-        self._adopt(Verdict(sign, tuple(notes)), "acc")
+        scale = self._scales["acc"][0]
+        is_apples = is_reversed(signals["acc"], options, scale, notes) or _is_apples(signals, options, scale, notes)
+        self._adopt(Verdict(-1.0 if is_apples else 1.0, tuple(notes)), "acc")
         fields = np.array([readings["mag"] for _, readings in head if "mag" in readings])
         if len(fields) and stated["mag"] is None and (verdict := mag_verdict(fields)):
             self._adopt(verdict, "mag")
@@ -55,13 +57,18 @@ class LiveUnits:
             self._judge_gyr(self._judged_s)
         self._recent.clear()
 
+    @property
+    def gyr_scale(self) -> Floats:
+        """It changes at most once."""
+        return self._scales["gyr"] if self._gyr_is_known else _AS_DEGREES
+
     def convert(self, time_s: float, readings: Readings) -> tuple[Floats, Floats, Floats | None]:
         """Acceleration, angular rate and magnetic field, in m/s², rad/s and µT."""
         if not self._gyr_is_known:
             self._recent.append((time_s, readings))
             if time_s - self._judged_s >= _JUDGE_EVERY_S and len(self._recent) > 4:
                 self._judge_gyr(time_s)
-        gyr_radps = readings["gyr"] * (self._scales["gyr"] if self._gyr_is_known else DEG)
+        gyr_radps = readings["gyr"] * self.gyr_scale
         return self._acc(readings), gyr_radps, readings["mag"] * self._scales["mag"] if "mag" in readings else None
 
     def _acc(self, readings: Readings) -> Floats:
@@ -102,6 +109,14 @@ class LiveUnits:
             self._scales[kind] *= verdict.scale if QUANTITIES[kind] == quantity else 1
         for note in verdict.notes:
             self._on_note(note)
+
+
+def _is_apples(signals: Mapping[str, Signal], options: Options, scale: float, notes: list[Note]) -> bool:
+    """Apps pass on Core Motion's values under names of their own. Android's would be in m/s²."""
+    if "gravity" not in signals or scale != GRAVITY_MPS2 or (options.acc_unit or "").strip().startswith("+"):
+        return False
+    notes.append(Note("assumed", "gravity comes apart and in g, so its sign is Apple's (--acc-unit=+g keeps it)"))
+    return True
 
 
 def _acc_verdict(evidence: Evidence, *, is_stated: bool) -> Verdict:

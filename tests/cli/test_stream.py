@@ -2,17 +2,21 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 
 import numpy as np
 import pytest
 import zmq
 
 import imuforge
+from benchmarks.phones import datagrams, pushes
 from imuforge import recon, sim, synth
 from imuforge.core.scene import Body, Stage
 from imuforge.jobs.stream.live import stream_live
@@ -167,7 +171,18 @@ def test_a_busy_port_is_refused_before_the_file_is_read(cli):
         (["track.csv", "--start", "60"], "start time"),
         (["track.csv", "--bind", "there"], "not an endpoint"),
         (["missing.csv"], "missing.csv"),
-        (["-", "track.csv"], "one source"),
+        (["-", "track.csv"], "cannot be mixed"),
+        (["track.csv", "--record", "new.csv"], "for live samples"),
+        (["udp://:0", "--record", "imu.csv"], "never replaced"),
+        (["udp://:0", "--record", "new.parquet"], "only a .csv"),
+        (["udp://:0", "--speed", "2"], "own pace"),
+        (["udp://:70000"], "not an address"),
+        (["http://abc@127.0.0.1:0"], "at least 8"),
+        (["hat=udp://:0"], "choose from"),
+        (["foot=udp://:0", "foot=http://:0"], "twice"),
+        (["serial:nowhere"], "cannot open"),
+        (["serial:loop://@fast"], "write it like"),
+        (["phyphox://"], "that the app shows"),
         (["-", "--loop"], "for files"),
         (["-", "--placement", "hat"], "choose from"),
         (["tcp://127.0.0.1:5556", "--bind", "5556"], "another port"),
@@ -177,3 +192,32 @@ def test_bad_requests_get_one_line(cli, files, monkeypatch, words, complaint):
     monkeypatch.chdir(files)
     done = cli("stream", "--bind", ANY_PORT, *words)
     assert (done.code, done.err.count("\n"), complaint in done.err) == (2, 1, True)
+
+
+def test_a_phone_and_a_board_are_two_bodies_and_what_they_sent_survives_a_kill(made, tmp_path):
+    def is_near_the_end(frame):
+        return np.abs(frame.signals[[0, 6], None] - imu.acc_mps2[-20:, 0]).min(axis=1).max() < 1e-5
+
+    imu = made.recording[:300]
+    words = ["pocket=http://127.0.0.1:0", "left_wrist=udp://127.0.0.1:0", "--record", tmp_path / "walk.csv"]
+    command = [sys.executable, "-c", "import imuforge.cli as c; c.main()", "stream", *words, "--bind", ANY_PORT]
+    with subprocess.Popen([*command, "--gyr-unit", "rad/s"], stderr=subprocess.PIPE, text=True) as process:
+        try:
+            ports = (found[1] for line in process.stderr if (found := re.search(r"//127.0.0.1:(\d+)", line)))
+            outlet, http, udp = (int(next(ports)) for _ in range(3))
+            with Subscriber(str(outlet)) as subscriber, socket.socket(type=socket.SOCK_DGRAM) as board:
+                for second, push in enumerate(pushes(imu)):
+                    time.sleep(1)
+                    board.sendto(b"\n".join(datagrams(imu)[100 * second :][:100]), ("127.0.0.1", udp))
+                    with closing(HTTPConnection("127.0.0.1", http)) as phone:
+                        phone.request("POST", "/data", push)
+                        assert phone.getresponse().status == 200
+                frames = received(subscriber, lambda frames: any(map(is_near_the_end, frames)))
+        finally:
+            process.kill()
+    assert [body.name for body in subscriber.stage.bodies] == ["pocket", "left_wrist"]
+    assert (np.diff([frame.time_s for frame in frames]) >= 0).all()
+    for name in ("pocket", "left_wrist"):
+        saved = imuforge.read(tmp_path / f"walk_{name}.csv")
+        np.testing.assert_allclose(saved.acc_mps2, imu.acc_mps2, atol=1e-4)
+        np.testing.assert_allclose(saved.gyr_radps, imu.gyr_radps, atol=1e-5)

@@ -9,8 +9,9 @@ import imuforge
 from imuforge import InputError, sim, synth
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.options import Options
-from imuforge.sources.lines import Arrival
-from imuforge.sources.samples import live_samples
+from imuforge.sources.lines import LineSplitter
+from imuforge.sources.packets import Packet
+from imuforge.sources.samples import Device
 
 NAMES = ["millis", "ax", "ay", "az", "gx", "gy", "gz"]
 
@@ -31,8 +32,11 @@ def rows(recording):
 def read(lines, **options):
     """Time, acceleration, angular rate and the notes, from bytes that come in pieces with no regard for lines."""
     data, notes = "\r\n".join(lines).encode(errors="surrogateescape"), []
-    pieces = (Arrival(0.0, data[at : at + 37]) for at in range(0, len(data), 37))
-    samples = list(live_samples(pieces, Options(**options), notes.append, is_replay=True))
+    device, splitter = Device(Options(**options), notes.append, is_replay=True), LineSplitter(None)
+    pieces = [splitter.split(data[at : at + 37], is_last=at + 37 >= len(data)) for at in range(0, len(data), 37)]
+    batches = [batch for piece in pieces for batch in device.take(Packet(0.0, piece))] + device.finish()
+    samples = [sample for batch in batches for sample in batch.samples]
+    notes += [f"skipped {what}" for what in device.skipped]
     return *(np.array([sample[index] for sample in samples]) for index in range(3)), "\n".join(map(str, notes))
 
 
@@ -43,6 +47,12 @@ DIALECTS = {
     "decimal commas": lambda rows: (";".join(row).replace(".", ",") for row in [NAMES, *rows]),
     "serial plotter": lambda rows: (" ".join(map(":".join, zip(NAMES, row, strict=True))) for row in rows),
     "json": lambda rows: (json.dumps(dict(zip(NAMES, map(float, row), strict=True))) for row in rows),
+    "nested json": lambda rows: (
+        json.dumps(
+            {"millis": int(t), "acc": [*map(float, v[:3])], "gyro": dict(zip("xyz", map(float, v[3:]), strict=True))}
+        )
+        for t, *v in rows
+    ),
 }
 
 
@@ -88,19 +98,19 @@ def test_glitches_are_skipped_and_a_reset_does_not_turn_the_clock_back(rows):
 
 def test_with_no_time_samples_are_timed_as_they_arrive_unless_replayed(rows):
     lines = [",".join(row[1:]) for row in rows]
-    pieces, notes = [Arrival(index / 50, f"{line}\n".encode()) for index, line in enumerate(lines)], []
-    assert [each.time_s for each in live_samples(pieces, Options(), notes.append)] == [each[0] for each in pieces]
+    packets, notes = [Packet(index / 50, [line]) for index, line in enumerate(lines)], []
+    device = Device(Options(), notes.append)
+    times_s = [sample.time_s for each in packets for batch in device.take(each) for sample in batch.samples]
+    assert times_s == [each.arrived_s for each in packets]
     assert any("timed as they arrive" in note.text for note in notes)
     with pytest.raises(InputError, match="--rate"):
         read(lines)
 
 
 def test_after_the_first_lines_each_sample_comes_before_the_next_line_is_read(rows):
-    lines = iter(Arrival(0.0, f"{','.join(row)}\n".encode()) for row in rows)
-    samples = live_samples(lines, Options(), lambda _: None)
-    for _ in range(500):
-        next(samples)
-    assert len(list(lines)) == len(rows) - 500
+    device = Device(Options(), lambda _: None)
+    counts = [sum(len(batch.samples) for batch in device.take(Packet(0.0, [",".join(row)]))) for row in rows]
+    assert (sum(counts), set(counts[500:])) == (len(rows), {1})
 
 
 @pytest.mark.parametrize(

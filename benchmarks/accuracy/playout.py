@@ -33,6 +33,7 @@ def smoothness(recording: Recording, network: tuple[float, float, float], seed: 
     return {
         "frozen %": 100 * played.frozen_share,
         "as they come %": 100 * (1 - len(arrivals) / (np.ptp(arrivals) + 1)),
+        "not shown %": 100 * (1 - len(played.column(0)) / len(recording)),
         "behind s": float(np.nanmedian(age_s[: DURATION_S * DISPLAY_HZ])),
         "least possible s": max(each[0] - index * network[0] for index, each in enumerate(sent)),
     }

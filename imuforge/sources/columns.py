@@ -91,7 +91,9 @@ class LiveColumns:
         order = _USUAL_ORDERS.get(len(table.names), "")
         if any(table.names) or not order or any(map(table.is_text, range(len(table.names)))):
             return table
-        if order.startswith("time") != rises(table.numbers(0)):
+        first = table.numbers(0)
+        has_time = order.startswith("time")
+        if has_time != (rises(first) or (has_time and _is_shuffled_clock(first))):
             return table
         self.notes.append(Note("assumed", f"there is no header, so the columns are {order} (--columns)"))
         return renamed(table, order)
@@ -124,6 +126,12 @@ class LiveColumns:
         self.notes += clock.notes
         first = np.argmax(np.abs(stamps) > 0)  # any later one may have been unwrapped
         return float(clock.time_s[first] / stamps[first])
+
+
+def _is_shuffled_clock(values: Floats) -> bool:
+    """Datagrams overtake each other, but none goes far from its place."""
+    moved = np.abs(np.argsort(values, kind="stable") - np.arange(len(values)))
+    return bool(len(values) >= 20 and 0 <= values.min() < values.max() and moved.mean() < len(values) / 12)
 
 
 def _table(texts: Sequence[str]) -> Table:

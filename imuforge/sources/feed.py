@@ -28,8 +28,8 @@ class Feed:
             yield
         finally:
             self._stop.set()
-            for reader in readers:
-                reader.join(3 * WAIT_S)  # nothing can wake a read of standard input, so that one is left to the exit
+            for reader, source in zip(readers, sources, strict=True):
+                reader.join(source.longest_read_s)
 
     def next(self, timeout_s: float) -> Delivery | None:
         try:

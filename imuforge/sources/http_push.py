@@ -50,7 +50,7 @@ class HttpListener(Source):
         threading.Thread(target=self._server.serve_forever, args=(WAIT_S,), name="imuforge http", daemon=True).start()
 
     def instructions(self, names: Sequence[str]) -> list[str]:
-        url = f"http://{self.bound.reached_at()[0]}/{self.token or 'data'}"
+        url = f"http://{self.bound.reached_at()[0]}/{self.token}".rstrip("/")
         urls = [f"    {url}/{quote(name)}    for {name}" for name in names] if len(names) > 1 else [f"    {url}"]
         return [
             "in Sensor Logger, switch on Accelerometer, Gravity and Gyroscope; in its settings, enable HTTP Push to",

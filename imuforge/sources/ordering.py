@@ -9,6 +9,7 @@ from imuforge.sources.columns import Readings
 
 _LEAST_PATIENCE_S, _MOST_PATIENCE_S = 0.06, 5.0
 _PATIENCE_RUNS = 2.0
+_MOST_LEARNT_S = 0.5
 _HOLE_S = 0.25
 _MOST_HELD = 1000
 
@@ -35,6 +36,7 @@ class Ordering:
     def __init__(self) -> None:
         self._end_s = -math.inf
         self._span_s = 0.0
+        self._least_patience_s = _LEAST_PATIENCE_S
         self._steps_s: deque[float] = deque(maxlen=15)
         self._held: list[Run] = []
         self._behind: list[Run] = []
@@ -74,7 +76,7 @@ class Ordering:
 
     @property
     def _patience_s(self) -> float:
-        return min(max(_PATIENCE_RUNS * (self._span_s + self._step_s), _LEAST_PATIENCE_S), _MOST_PATIENCE_S)
+        return min(max(_PATIENCE_RUNS * (self._span_s + self._step_s), self._least_patience_s), _MOST_PATIENCE_S)
 
     def _follows(self, run: Run) -> bool:
         return self._end_s == -math.inf or run.first_s - self._end_s <= 1.6 * self._step_s + self._span_s / 2
@@ -100,10 +102,13 @@ class Ordering:
             self._holes_s.clear()
 
     def _given_up(self) -> list[Run]:
-        """Those that came too late to be shown, but fill a hole."""
+        """Those that came too late to be shown, but fill a hole. The next hole is waited for longer."""
         behind, self._behind = self._behind, []
         late = [run for run in behind if any(a < run.first_s and run.last_s < b for a, b in self._holes_s)]
         self.dropped += sum(len(run.rows) for run in behind) - sum(len(run.rows) for run in late)
+        for run in late:
+            needed_s = min(1.5 * (self._end_s - run.first_s), _MOST_LEARNT_S)
+            self._least_patience_s = max(self._least_patience_s, needed_s)
         return [run._replace(is_late=True) for run in late]
 
 

@@ -65,6 +65,8 @@ class Source(ABC):
     """Anyone may send to it, in any order. So its packets are sorted, and nothing in them ends the stream."""
     is_direct = False
     """When it is the only source, its samples go out as they come, with no smoothing."""
+    longest_read_s = 5.0
+    """How long a read that is under way is waited for, before `close`."""
 
     def __init__(self, address: str, options: Options, on_note: OnNote) -> None:
         self.address, self.options, self.on_note = address, options, on_note

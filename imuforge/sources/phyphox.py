@@ -25,6 +25,8 @@ _EXPERIMENT = "add a simple experiment (+) with the accelerometer and the gyrosc
 class Phyphox(Source):
     """`phyphox://HOST:PORT`. It starts the measurement once, and takes what is measured from then on."""
 
+    longest_read_s = WAIT_S
+
     def open(self) -> None:
         if self.address == "phyphox://":
             raise InputError("add the address that the app shows, as in phyphox://192.168.0.42:8080")

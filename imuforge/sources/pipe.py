@@ -15,6 +15,7 @@ class Pipe(Source):
     """A terminal is not refused, because a serial port is one. Unbuffered, so that no lock is held at the exit."""
 
     is_direct = True
+    longest_read_s = 0.0  # nothing can wake it, so it is left to the exit
 
     def open(self) -> None:
         self.title = "standard input"

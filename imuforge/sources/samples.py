@@ -145,7 +145,7 @@ class Device:
             rows.sort(key=lambda each: each[1][0])
         trial = copy(self._clock)
         judged = [(trial.tick(arrived_s, stamp_s), readings) for arrived_s, (stamp_s, readings) in rows]
-        self._units = LiveUnits(columns.signals, judged, options, self._tell)
+        self._units = LiveUnits(columns.signals, judged, options, self._tell, may_be_an_app=self._is_listened_to)
         self._columns = columns
 
     def _read(self, lines: list[Line]) -> list[Batch]:

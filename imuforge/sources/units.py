@@ -38,6 +38,8 @@ class LiveUnits:
         head: Sequence[tuple[float, Readings]],
         options: Options,
         on_note: Callable[[Note], None],
+        *,
+        may_be_an_app: bool = False,
     ) -> None:
         self._on_note = on_note
         stated = {kind: stated_scales(kind, signals, options) for kind in signals}
@@ -48,7 +50,8 @@ class LiveUnits:
         self._adopt(_acc_verdict(self._evidence(), is_stated=stated["acc"] is not None), "acc")
         notes: list[Note] = []
         scale = self._scales["acc"][0]
-        is_apples = is_reversed(signals["acc"], options, scale, notes) or _is_apples(signals, options, scale, notes)
+        is_apples = is_reversed(signals["acc"], options, scale, notes)
+        is_apples = is_apples or (may_be_an_app and _is_apples(signals, options, scale, notes))
         self._adopt(Verdict(-1.0 if is_apples else 1.0, tuple(notes)), "acc")
         fields = np.array([readings["mag"] for _, readings in head if "mag" in readings])
         if len(fields) and stated["mag"] is None and (verdict := mag_verdict(fields)):

@@ -53,10 +53,10 @@ def test_after_an_outage_playback_returns_to_the_present(moved):
 
 def test_datagrams_are_sorted_and_neither_a_loss_nor_a_repeat_holds_them_up(moved):
     rng = np.random.default_rng(0)
-    sent = [(at_s + rng.uniform(0, 0.04) * (at_s > 1.5), data, 1) for at_s, data, _ in streamed(moved)]
+    sent = [(at_s + rng.uniform(0, 0.04), data, 1) for at_s, data, _ in streamed(moved)]
     played = play([*sent[:500], *sent[501:], sent[700]])
-    np.testing.assert_allclose(played.column(1), np.delete(moved.acc_mps2, 500, axis=0), atol=1e-5)
-    assert played.skipped == {"sample(s) that came twice": 1}
+    np.testing.assert_allclose(played.column(1)[-1099:], np.delete(moved.acc_mps2, 500, axis=0)[100:], atol=1e-5)
+    assert played.skipped["sample(s) that came twice"] == 1
     assert (played.frozen_share < 0.02, age_s(played, 10, 5) < 0.1) == (True, True)
 
 

@@ -119,7 +119,7 @@ class Windows:
         """One after another. They must agree in rate, length and sensors; a truth that any of them lacks is dropped."""
         first = parts[0]
         for part in parts:
-            if (part.rate_hz, part.windows.shape[1], part.channels) != (first.rate_hz, *first._length_and_channels):
+            if part.form != first.form:
                 raise InputError(f"windows of {first.form} cannot be joined with windows of {part.form}")
         subjects = [part.subjects for part in parts if part.subjects is not None]
         shared = [name for name in first.truth if all(name in part.truth for part in parts)]
@@ -153,10 +153,6 @@ class Windows:
         return table
 
     @property
-    def _length_and_channels(self) -> tuple[int, list[str]]:
-        return self.windows.shape[1], self.channels
-
-    @property
     def _sensor_width(self) -> int:
         return int(self.windows.shape[2]) // max(len(self.placements), 1)
 
@@ -174,10 +170,9 @@ class Windows:
 def stored_placements(arrays: Mapping[str, Any]) -> list[str]:
     """The sensors that a file names. Before version 2 the name was free, and a file may use it for one a window."""
     names, width = [str(name) for name in np.ravel(arrays.get("placements", ()))], np.shape(arrays["windows"])[-1:]
-    is_free = (
-        int(arrays.get("version", 1)) < FORMAT_VERSION and width == (6,) and len(names) > 2 - ("version" in arrays)
-    )
-    return [] if is_free else names
+    if width == (6,) and int(arrays.get("version", 1)) < FORMAT_VERSION and len(names) > 1:
+        return []  # six channels were always one IMU
+    return names
 
 
 def _note(line: str) -> Note:

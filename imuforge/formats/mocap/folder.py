@@ -44,7 +44,7 @@ def clips_in(folder: Path, index: Path | None = None) -> tuple[list[ClipFile], l
     else:
         facts = _by_names(paths, folder, notes)
     names = [path.relative_to(folder).as_posix() for path in paths]
-    clips = [ClipFile(*own, each.activity, each.subject) for *own, each in zip(paths, names, facts, strict=True)]
+    clips = [ClipFile(p, n, each.activity, each.subject) for p, n, each in zip(paths, names, facts, strict=True)]
     if unlabelled := [clip.name for clip in clips if not clip.label]:
         notes.append(
             Note("warning", f"{len(unlabelled)} clip(s) have no label, and are left out: {listed(unlabelled)}")

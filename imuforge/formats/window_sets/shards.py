@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from imuforge import __version__
 from imuforge.core.errors import InputError
 from imuforge.core.files import MAX_UNPACKED_BYTES, load_npz, save_npz, write_text
 from imuforge.core.windows import Windows
@@ -26,7 +25,7 @@ class Manifest:
 
     folder: Path
     recipe: dict[str, Any]
-    made_by: str = __version__
+    made_by: str
     complete: bool = False
     shards: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -48,7 +47,7 @@ class Manifest:
         raise InputError(f"{path}: version {table['version']} is newer than this imuforge reads; upgrade imuforge")
 
     @classmethod
-    def opened(cls, folder: Path, recipe: dict[str, Any]) -> "Manifest":
+    def opened(cls, folder: Path, recipe: dict[str, Any], made_by: str) -> "Manifest":
         """A new manifest, or that of an earlier run of the same recipe, less any shard that is lost or damaged."""
         if not folder.parent.is_dir() or folder.is_file():
             raise InputError(f"{folder}: cannot be made a folder; create {folder.parent}, or choose another name")
@@ -56,11 +55,11 @@ class Manifest:
         scratch = [path for path in folder.iterdir() if _SCRATCH_NAME.fullmatch(path.name)]
         if (folder / MANIFEST).exists():
             manifest = cls.read(folder)
-            manifest._check_made_from(recipe)
+            manifest._check_made_from(recipe, made_by)
         elif set(folder.iterdir()) - set(scratch):
             raise InputError(f"{folder}: this folder holds other files; give a new or an empty one")
         else:
-            manifest = cls(folder, recipe)
+            manifest = cls(folder, recipe, made_by)
         for path in scratch:
             path.unlink(missing_ok=True)
         manifest.shards = {name: entry for name, entry in manifest.shards.items() if manifest.is_intact(name)}
@@ -93,9 +92,9 @@ class Manifest:
         table = {"version": FILE_VERSION, "imuforge": self.made_by, "complete": self.complete, "recipe": self.recipe}
         write_text(self.folder / MANIFEST, json.dumps(table | {"shards": dict(sorted(self.shards.items()))}, indent=1))
 
-    def _check_made_from(self, recipe: dict[str, Any]) -> None:
+    def _check_made_from(self, recipe: dict[str, Any], made_by: str) -> None:
         changed = sorted(name for name in {*recipe, *self.recipe} if recipe.get(name) != self.recipe.get(name))
-        changed = changed if self.made_by == __version__ else ["imuforge version"]
+        changed = changed if self.made_by == made_by else ["imuforge version"]
         if changed:
             raise InputError(f"{self.folder}: holds a set with another {', '.join(changed)}; write to a new folder")
 

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from imuforge import __version__
 from imuforge.core.errors import InputError, check_range
 from imuforge.core.files import PathLike, check_output, save_npz
 from imuforge.core.notes import Note
@@ -70,7 +71,7 @@ def build_dataset(
         whole = Windows.joined(list(made(range(recipe.subjects))))
         save_npz(path, whole.to_arrays())
         return Built(path, label_counts(whole), notes=recipe.notes)
-    manifest = Manifest.opened(path, recipe.settings())
+    manifest = Manifest.opened(path, recipe.settings(), __version__)
     missing = {name: subjects for name, subjects in recipe.shards().items() if name not in manifest.shards}
     kept, manifest.complete = len(manifest.shards), False
     manifest.write()

@@ -37,7 +37,8 @@ def retargeted(motion: CapturedMotion, seed: Seed, take: int, variety: float = 1
     own, now = NamedStreams(seed, "retargeting"), NamedStreams(seed_of_take(seed, take), "retargeting now")
 
     def drawn(name: str, count: int = 1) -> Floats:
-        return variety * (_OF_PERSON * own.normal(name, count) + _OF_TAKE * now.normal(name, count)).clip(-2.5, 2.5)
+        both = _OF_PERSON * own.normal(name, count) + _OF_TAKE * now.normal(name, count)
+        return np.asarray(variety * both.clip(-2.5, 2.5))
 
     parts = _parts(motion.skeleton)
     scales, size = _scales(motion.skeleton, body, parts)

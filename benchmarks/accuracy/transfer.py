@@ -1,6 +1,6 @@
-"""Classifiers trained on synthetic people, tested on real ones.
+"""Classifiers trained on synthetic pockets, with and without a few real ones, and tested on real ones.
 
-Given a file from `imuforge train gait`, it uses those people, and also scores even-numbered subjects alone.
+Given a file from `imuforge train gait`, it uses those people.
 """
 
 import sys
@@ -118,9 +118,6 @@ def main(population: str | None = None) -> None:
     )
     print_table("Macro F1 on real people who are not in the training set", rows)
     print(f"\nReal told from synthetic: AUROC {told_apart(real, synthetic):.3f}")
-    if population:
-        even = real[real.subjects.astype(int) % 2 == 0]
-        print(f"Forest on even-numbered subjects: macro F1 {macro_f1(even.labels, guesses([synthetic], even)):.3f}")
 
 
 if __name__ == "__main__":

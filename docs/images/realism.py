@@ -1,4 +1,4 @@
-"""Draws synthetic pockets beside MotionSense. Run it from the root: `python -m docs.images.realism`."""
+"""Draws synthetic people beside real ones. Run it from the root: `python -m docs.images.realism`."""
 
 from pathlib import Path
 
@@ -6,26 +6,39 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from benchmarks.harness import real_data
-from imuforge import formats
-from imuforge.body.activities import GAITS
-from imuforge.train.gait import real_pieces, synthetic_pieces
-from imuforge.train.strides import PIECE, RATE_HZ, Strides
+from imuforge import Recipe, Windows
+from imuforge.core.arrays import norms
+from imuforge.train.gait.studies import read_takes, samples_of
 
-bouts = formats.read_bouts(real_data() / "motionsense")
-figure, axes = plt.subplots(4, 4, figsize=(13, 8), layout="constrained")
-time_s, hz = np.arange(PIECE) / RATE_HZ, np.fft.rfftfreq(PIECE, 1 / RATE_HZ)
-for row, activity in zip(axes, GAITS, strict=True):
-    real = real_pieces([bout.recording for bout in bouts if bout.activity == activity])
-    synthetic = synthetic_pieces(activity, [(person,) for person in range(150)], None)
-    for trace, name, pieces, color in ((row[0], "MotionSense", real, "k"), (row[1], "synthetic", synthetic, "C3")):
-        signals = Strides.of(pieces).signals
-        typical = signals[np.argsort(signals[:, 2].std(axis=1))[len(signals) // 2]]
-        trace.plot(time_s, typical[2], color, time_s, 3 * typical[4] - 12, "C0", linewidth=0.8)
-        trace.set_title(f"{activity}, {name}: up (m/s²), pitch rate", fontsize=9)
-        for spectrum, channel, title in ((row[2], 2, "up"), (row[3], 4, "pitch rate")):
-            power_db = 20 * np.log10(np.abs(np.fft.rfft(signals[:, channel] * np.hanning(PIECE))))[:, 2:]
-            spectrum.plot(hz[2:], np.median(power_db, axis=0), color, linewidth=1, label=name)
-            spectrum.fill_between(hz[2:], *np.percentile(power_db, [10, 90], axis=0), color=color, alpha=0.15)
+ROWS = (
+    ("motionsense", "pocket", "walk"),
+    ("everyday/wisdm2019", "wrist", "jog"),
+    ("everyday/hapt", "waist", "stairs_down"),
+    ("everyday/dsads", "chest", "stairs_up"),
+    ("everyday/dsads", "thigh", "cycle"),
+    ("everyday/umafall", "shank", "jump"),
+    ("everyday/umafall", "chest", "fall"),
+)
+PEOPLE = 100
+
+takes = {folder: read_takes(real_data() / folder) for folder in {row[0] for row in ROWS}}
+figure, axes = plt.subplots(len(ROWS), 4, figsize=(13, 11), layout="constrained")
+for row, (folder, placement, activity) in zip(axes, ROWS, strict=True):
+    (real,) = samples_of([take for take in takes[folder] if (take.placement, take.activity) == (placement, activity)])
+    length = real.pieces.shape[1]
+    recipe = Recipe("har", PEOPLE, 4.1, real.rate_hz, length, activities=[activity], placements=[placement])
+    made = Windows.joined([recipe.windows_of(subject) for subject in range(PEOPLE)]).windows
+    time_s, hz = np.arange(length) / real.rate_hz, np.fft.rfftfreq(length, 1 / real.rate_hz)
+    for trace, name, pieces, color in ((row[0], real.study, real.pieces, "k"), (row[1], "synthetic", made, "C3")):
+        sizes = norms(pieces[..., :3]), norms(pieces[..., 3:])
+        typical = np.argsort(sizes[0].std(axis=1))[len(pieces) // 2]
+        trace.plot(time_s, sizes[0][typical], color, time_s, sizes[1][typical], "C0", linewidth=0.8)
+        trace.set_title(f"{activity}, {placement}, {name}: m/s², rad/s", fontsize=9)
+        for spectrum, size, title in zip(row[2:], sizes, ("force", "rate of turn"), strict=True):
+            waves = (size - size.mean(axis=1, keepdims=True)) * np.hanning(length)
+            power_db = 20 * np.log10(np.abs(np.fft.rfft(waves)))[:, 1:]
+            spectrum.plot(hz[1:], np.median(power_db, axis=0), color, linewidth=1, label=name)
+            spectrum.fill_between(hz[1:], *np.percentile(power_db, [10, 90], axis=0), color=color, alpha=0.15)
             spectrum.set_title(f"{title}: dB by Hz, median and 10-90%", fontsize=9)
     row[1].sharey(row[0])
     row[0].autoscale()

@@ -2,6 +2,7 @@
 
 import functools
 import zipfile
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
@@ -12,14 +13,15 @@ from imuforge.body.activities import GAITS, WALK
 from imuforge.core.arrays import Floats, Ints
 from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, PathLike, load_npz
-from imuforge.core.seeds import NamedStreams, Seed
+from imuforge.core.seeds import NamedStreams, Seed, generators, name_number
 from imuforge.nets.files import load_model, save_model
 
 KIND = "gait"
 SHIPPED = MODELS_DIR / "gait.safetensors"
 
+_OF = " of "
 _SHARED_BY_ACTIVITIES = 0.75
-_MOST_SPREADS = 2.3
+MOST_SPREADS = 2.3
 _FROM_TAKE_TO_TAKE = 0.5
 
 
@@ -49,26 +51,51 @@ def keyed(walk: float, **others: float) -> dict[str, float]:
     return {WALK: walk, **others}
 
 
+Corrections = Mapping[str, Mapping[str, Sequence[float]]]
+"""`[activity][trait]` is a shift in spreads, and the logarithm of a change in spread."""
+
+
 @dataclass(frozen=True, eq=False)
 class Population:
-    """`corrections[activity][trait]` is a shift in spreads, and the logarithm of a change in spread."""
+    """Each person belongs to one of the `cohorts`, if there are any; `corrections` describe everybody together.
 
-    corrections: Mapping[str, Mapping[str, Sequence[float]]] = field(default_factory=dict)
+    `checked[placement][activity]` names the studies of real people that it was fitted to.
+    """
+
+    corrections: Corrections = field(default_factory=dict)
+    cohorts: Mapping[str, Corrections] = field(default_factory=dict)
+    checked: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
 
     @classmethod
     def read(cls, path: PathLike) -> "Population":
         if zipfile.is_zipfile(path):
             return cls._from_version_1(path)
         arrays, settings = load_model(path, KIND)
-        names = settings.get("traits")
-        if not isinstance(names, dict) or any(a.shape != (len(names.get(key, "")), 2) for key, a in arrays.items()):
-            raise InputError(f"{path}: its traits and their values do not match; make one with imuforge train gait")
-        return cls({key: dict(zip(names[key], arrays[key].tolist(), strict=True)) for key in sorted(arrays)})
+        names, tables = settings.get("traits"), defaultdict[str, dict[str, dict[str, list[float]]]](dict)
+        for key in sorted(arrays):
+            activity, _, cohort = key.partition(_OF)
+            if not isinstance(names, dict) or arrays[key].shape != (len(names.get(activity, "")), 2):
+                raise InputError(f"{path}: its traits and their values do not match; make one with imuforge train gait")
+            tables[cohort][activity] = dict(zip(names[activity], arrays[key].tolist(), strict=True))
+        return cls(tables.pop("", {}), dict(sorted(tables.items())), settings.get("checked", {}))
 
     def write(self, path: PathLike) -> None:
-        fitted = {activity: traits for activity, traits in self.corrections.items() if traits}
-        arrays = {activity: np.array(list(traits.values()), float) for activity, traits in fitted.items()}
-        save_model(path, KIND, arrays, {"traits": {activity: list(traits) for activity, traits in fitted.items()}})
+        tables = {"": self.corrections} | {_OF + cohort: table for cohort, table in self.cohorts.items()}
+        names: dict[str, list[str]] = {}
+        for activity, traits in (item for table in tables.values() for item in table.items() if item[1]):
+            names[activity] = list(dict.fromkeys([*names.get(activity, ()), *traits]))
+        arrays = {
+            activity + ending: np.array([table.get(activity, {}).get(name, (0, 0)) for name in own], float)
+            for ending, table in tables.items()
+            for activity, own in names.items()
+        }
+        save_model(path, KIND, arrays, {"traits": names} | ({"checked": self.checked} if self.checked else {}))
+
+    def of_person(self, seed: Seed) -> Corrections:
+        if not self.cohorts:
+            return self.corrections
+        (rng,) = generators(seed, 1, purpose=name_number("cohort"))
+        return self.cohorts[sorted(self.cohorts)[int(rng.random() * len(self.cohorts))]]
 
     @classmethod
     def _from_version_1(cls, path: PathLike) -> "Population":
@@ -98,10 +125,11 @@ class Draw:
     """One person's values of a table of traits. Each trait has random streams of its own, one for each activity."""
 
     def __init__(self, traits: Mapping[str, Trait], population: Population, seed: Seed, purpose: str) -> None:
-        self._traits, self._population, self._purpose = traits, population, purpose
+        self._traits, self._corrections, self._purpose = traits, population.of_person(seed), purpose
         self._streams = NamedStreams(seed, purpose)
         self._shared = [float(self._streams.normal(name, 1)[0]) for name in traits]
         self._known: dict[str, Floats] = {}
+        self._spread, self._ratio = np.array([(trait.spread, trait.ratio) for trait in traits.values()]).T[..., None]
 
     def of(self, style: str, usual: Mapping[str, float] | None = None, take: Seed | None = None) -> dict[str, float]:
         """The person's values in an activity, or on one `take` of it. `usual` stands in for some usual values."""
@@ -120,7 +148,7 @@ class Draw:
         noise = np.array([streams.normal(name, len(which) + 1) for name in self._traits])
         limp = 0.5 * noise[:, :1] * (-1.0) ** np.arange(len(which))
         jitter = np.array([[trait.jitter] for trait in self._traits.values()])
-        wander = jitter * (variability * noise[:, 1:].clip(-_MOST_SPREADS, _MOST_SPREADS) + limp)
+        wander = jitter * (variability * noise[:, 1:].clip(-MOST_SPREADS, MOST_SPREADS) + limp)
         usual = np.column_stack([self._usual(manner.style, manner.usual) for manner in manners])
         scores = np.column_stack([self._scores(manner.style) for manner in manners])
         return dict(zip(self._traits, self._values(usual[:, which], scores[:, which] + wander), strict=True))
@@ -131,7 +159,7 @@ class Draw:
     def _scores(self, style: str) -> Floats:
         """How many spreads the person is from the usual values."""
         if style not in self._known:
-            corrections, apart = self._population.corrections.get(style, {}), (1 - _SHARED_BY_ACTIVITIES**2) ** 0.5
+            corrections, apart = self._corrections.get(style, {}), (1 - _SHARED_BY_ACTIVITIES**2) ** 0.5
             scores = [
                 _SHARED_BY_ACTIVITIES * shared + apart * self._streams.normal(f"{name} in {style}", 1)[0]
                 if trait.by_activity
@@ -139,9 +167,9 @@ class Draw:
                 for (name, trait), shared in zip(self._traits.items(), self._shared, strict=True)
             ]
             shift, widening = np.array([corrections.get(name, (0, 0)) for name in self._traits]).T
-            self._known[style] = shift + np.exp(widening) * np.clip(scores, -_MOST_SPREADS, _MOST_SPREADS)
+            self._known[style] = shift + np.exp(widening) * np.clip(scores, -MOST_SPREADS, MOST_SPREADS)
         return self._known[style]
 
     def _values(self, usual: Floats, scores: Floats) -> Floats:
-        spread, ratio = np.array([[(trait.spread, trait.ratio)] for trait in self._traits.values()]).transpose(2, 0, 1)
+        spread, ratio = self._spread, self._ratio
         return np.asarray(np.where(ratio > 0, usual * np.exp(ratio * spread * scores), usual + spread * scores))

@@ -23,6 +23,8 @@ T = TypeVar("T")
 
 _RESPONSE_S = 0.6
 _FADES_S = 0.06
+_LONGEST_KNOCK_S = 0.08
+_BOTH_FEET = "jump"
 _TREMOR_MPS2 = 0.1
 _MOST_ROCKING_RAD = 0.6
 _MOST_GIVE_M = 0.04
@@ -35,7 +37,7 @@ class Tissue:
         self, mounting: Mounting, population: Population, clip: Clip, placement: Placement, seed: Seed, take_seed: Seed
     ) -> None:
         self._step_s, self._grid_s, self._rhythm, self._take_seed = clip.step_s, clip.grid_s, clip.rhythm, take_seed
-        self._side, self._rattle_s = int(placement.side == "right"), mounting.rattle_s
+        self._side = int(placement.side == "right")
         worn = f"{placement.side} {placement.kind}"
         self._draw = draw = Draw(mounting.traits, population, seed, worn)
         self._usual = functools.cache(lambda style: _unprefixed(draw.of(style)))
@@ -47,7 +49,7 @@ class Tissue:
     def motion(self, force_mps2: Floats, shaking_mps2: Floats) -> tuple[Floats, Floats]:
         """How far the sensor is from its resting place, and how far it is turned (a rotation vector)."""
         if self._rhythm is None:
-            motion = self._sprung(force_mps2, self._rattle(shaking_mps2), WALK)
+            motion = self._sprung(force_mps2, self._rattle(shaking_mps2, WALK), WALK)
         else:
             motion = self._striding(self._rhythm, force_mps2, shaking_mps2)
         limits = np.repeat([_MOST_GIVE_M, _MOST_ROCKING_RAD], 3)
@@ -64,7 +66,7 @@ class Tissue:
         phase = np.concatenate([rhythm.phase(self._grid_s[rows]) for rows in blocks(len(self._grid_s))])
         between, shocks_mps2 = Between(phase, len(rhythm.time_s)), self._shocks_mps2(rhythm, phase, stepwise)
         uneven = between.value(stepwise["rattle"] / usual("rattle"))
-        rattle = self._rattle(uneven * (shaking_mps2 + shocks_mps2[:, 2]))
+        rattle = self._rattle(uneven * (shaking_mps2 + shocks_mps2[:, 2]), styles[np.bincount(which).argmax()])
         motion = np.zeros((len(phase), 6))
         jolt_mps = _filtered(shocks_mps2[:, 2], self._step_s * self._fading())
         for channel, name in ((4, "shock_pitch"), (5, "shock_twist")):
@@ -79,6 +81,7 @@ class Tissue:
     def _shocks_mps2(self, rhythm: Rhythm, phase: Floats, traits: dict[str, Floats]) -> Floats:
         """A short pulse soon after each footfall."""
         step, near = np.floor(phase + 0.35).astype(np.intp), np.arange(len(rhythm.time_s)) % 2 == self._side
+        near |= rhythm.styles == _BOTH_FEET
         change_mps = np.where(near, traits["shock"], traits["far_shock"]) * rhythm.vigour**1.5 * self._roughness
         late = (self._grid_s - (rhythm.time_s + traits["shock_delay_s"])[step]) / traits["shock_s"][step]
         pulse_mps2 = (change_mps / traits["shock_s"] / np.sqrt(np.pi))[step] * np.exp(-late * late)
@@ -88,12 +91,13 @@ class Tissue:
     def _fading(self) -> Floats:
         return np.asarray(np.exp(-np.arange(0, 6, self._step_s / _FADES_S)))
 
-    def _rattle(self, shaking_mps2: Floats) -> Floats:
+    def _rattle(self, shaking_mps2: Floats, style: str) -> Floats:
         """Noise (6, N) that is as strong as the shaking has just been."""
         fading = self._fading()
         strength = self._roughness * _filtered(shaking_mps2, fading / fading.sum()) + _TREMOR_MPS2
-        reach = int(3 * self._rattle_s / self._step_s)
-        knock = np.exp(-0.5 * (np.arange(-reach, reach + 1) * self._step_s / self._rattle_s) ** 2)
+        knock_s = min(self._usual(style)["knock_s"], _LONGEST_KNOCK_S)
+        reach = int(3 * knock_s / self._step_s)
+        knock = np.exp(-0.5 * (np.arange(-reach, reach + 1) * self._step_s / knock_s) ** 2)
         noise = self._now.normal("rattle", (len(strength), 6)).T
         return np.array([strength * _filtered(channel, knock / np.linalg.norm(knock)) for channel in noise])
 

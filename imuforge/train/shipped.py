@@ -4,16 +4,12 @@ from imuforge.recon.speed.model import ARCHITECTURES
 from imuforge.train.rebuild import Shipped
 
 _PEOPLE, _POCKETS = ("gait",), ("motionsense",)
+_EVERYDAY = tuple(f"everyday/{name}" for name in ("dsads", "hapt", "umafall", "wisdm2019"))
+_STUDIES = ("motionsense", *_EVERYDAY, "mocap/cmu", "mocap/library")
+_FOLDERS = " ".join(f"{{data}}/{name}" for name in _STUDIES)
 
 MODELS = (
-    Shipped(
-        "gait",
-        (
-            "gait {data}/motionsense --subjects 1,3,5,7,9,11,13,15 --seed 0 -o {work}/half.safetensors",
-            "gait {data}/motionsense --start {work}/half.safetensors --people 168 --seed 1 -o {out}",
-        ),
-        data=_POCKETS,
-    ),
+    Shipped("gait", (f"gait {_FOLDERS} --leave-out 4 --seed 0 -o {{out}}",), data=_STUDIES),
     Shipped("gdsr", ("gdsr --seed 0 --checkpoints {work} -o {out}",)),
     Shipped("walking", ("walking {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),

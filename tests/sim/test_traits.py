@@ -43,3 +43,12 @@ def test_a_newer_population_file_is_refused(tmp_path):
     np.savez(tmp_path / "people.npz", version=2)
     with pytest.raises(InputError, match="version"):
         Population.read(tmp_path / "people.npz")
+
+
+def test_each_person_belongs_to_one_cohort_in_every_table(tmp_path):
+    cohorts = {name: {"walk": {"lean": [shift, -9]}} for name, shift in (("back", -3), ("forward", 3))}
+    Population({}, cohorts, {"waist": {"walk": ["back"]}}).write(tmp_path / "people.safetensors")
+    people = Population.read(tmp_path / "people.safetensors")
+    leans = np.round([[Draw(TRAITS, people, seed, own).of("walk")["lean"] for own in "ab"] for seed in range(60)])
+    assert set(leans.ravel()) == {-3, 3} and (leans[:, 0] == leans[:, 1]).all() and abs(leans.mean()) < 1
+    assert people.checked == {"waist": {"walk": ["back"]}}

@@ -17,6 +17,7 @@ from imuforge.sim.traits import Trait
 
 TRAITS = {
     "speed_mps": Trait(4.8, 0.22, ratio=True),
+    "outdoors": Trait(0.0, 1.0),  # below 0, an exercise bike
     "crank_hz": Trait(1.08, 0.17, ratio=True),
     "unevenness": Trait(0.04, 0.4, ratio=True),
     "least_knee": Trait(0.7, 0.18, ratio=True),
@@ -36,7 +37,6 @@ TRAITS = {
 }
 FRAME, CRANK = "bicycle", "crank"
 
-_INDOORS = 0.5
 _MOUNTING_S, _CHANGE_MPS2 = 1.6, 1.2
 _SEAT_TUBE_RAD = 0.3
 _AXLE_M = np.array([-0.05, 0, 0.28])
@@ -50,7 +50,7 @@ class _Ride:
         self._cue, self._own, self._body, rng = cue, cue.traits(TRAITS), cue.person.body, cue.rng
         self._mounts, self._dismounts = cue.before is not None, bool(cue.then)
         self.duration_s = max(cue.duration_s, (self._mounts + self._dismounts) * _MOUNTING_S + 0.5)
-        own_mps = self._own["speed_mps"] * (rng.random() > _INDOORS)
+        own_mps = self._own["speed_mps"] * (self._own["outdoors"] > 0)
         self._plan_way(own_mps if cue.speed_mps is None else cue.speed_mps)
         self._wobble, self._road = (
             Wander(rng, self.duration_s, 0.35, 6, 0.4),

@@ -59,6 +59,7 @@ def _fall(cue: Cue) -> Performance:
 
     assert cue.before is not None
     own, rng = cue.traits(TRAITS), cue.rng
+    own["tone"] = min(own["tone"], 1.0)  # stiffer joints than a braced person's would need shorter time steps
     cause = CAUSES[str(rng.choice(_BY_POSTURE[cue.posture]))]
     bearing_rad = cause.bearing_rad + cause.spread_rad * rng.uniform(-1, 1)
     way, (x, y, _) = np.array([np.cos(bearing_rad), np.sin(bearing_rad), 0]), cue.last["pelvis"][0, :3]

@@ -11,13 +11,15 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.sim.acts.act import Act, Beats, Cue, Labels, Performance, labelled
 from imuforge.sim.acts.contact import bearings, feet_of, planted
 from imuforge.sim.acts.figure import figure
-from imuforge.sim.curves.knots import Wander, ramp
+from imuforge.sim.curves.knots import Wander, eased, ramp
 from imuforge.sim.traits import Trait
 
 TRAITS = {
     "contact_s": Trait(0.36, 0.22, ratio=True),
     "flight_s": Trait(0.22, 0.22, ratio=True),
+    "pausing": Trait(-0.95, 1.0),  # above 0, single jumps
     "unevenness": Trait(0.05, 0.4, ratio=True),
+    "crouch_m": Trait(0.02, 0.45, ratio=True),  # the knees stay this much bent, even in the air
     "lean": Trait(0.08, 0.06),
     "fold": Trait(1.0, 0.45, ratio=True),  # radians of bow for each metre of dip
     "shoulder": Trait(0.1, 0.2),
@@ -28,7 +30,6 @@ TRAITS = {
     "prone": Trait(0.3, 0.4),
     "wobble": Trait(0.02, 0.4, ratio=True),
 }
-_SINGLE_JUMPS = 0.2
 _TIPTOE_RAD = 0.6
 _WINDING_UP_S = 0.65
 # Rows are the powers of a quintic, and columns its value, slope and bend at each end.
@@ -41,8 +42,8 @@ class _Height:
     """The pelvis above its standing height: known, with its speed and acceleration, at each take-off and landing."""
 
     def __init__(self, cue: Cue, own: Mapping[str, float], tiptoe_m: float) -> None:
-        single, rng = cue.rng.random() < _SINGLE_JUMPS, cue.rng
-        time_s = -rng.uniform(1.5, 2.5) if cue.before is None else 0.1
+        single, rng = own["pausing"] > 0, cue.rng
+        self.start_s = time_s = -rng.uniform(1.5, 2.5) if cue.before is None else 0.1
         knots = [(time_s - 1, 0.0, 0.0, 0.0), (time_s, 0.0, 0.0, 0.0)]
         self.flights_s: list[tuple[float, float]] = []
         contact_s, last_s = _WINDING_UP_S, cue.duration_s + (-1.2 if cue.then else 1.0)
@@ -98,7 +99,9 @@ def _jump(cue: Cue) -> Performance:
         }
         rise_m = ramp(up_m, 0.012) - 0.012 * np.log(2) * np.exp(-((up_m / 0.03) ** 2))
         pitch_rad = _TIPTOE_RAD * np.tanh(np.maximum(rise_m, 0) / tiptoe_m) / np.tanh(1)
-        pelvis_m = np.column_stack([middle_m[0] + 0.02 - 0.3 * dip_m, middle_m[1] + 0.2 * noise[3], standing_m + up_m])
+        under_way = eased((time_s - height.start_s) / _WINDING_UP_S) * eased((height.end_s - time_s) / _WINDING_UP_S)
+        hips_m = standing_m + up_m - own["crouch_m"] * under_way
+        pelvis_m = np.column_stack([middle_m[0] + 0.02 - 0.3 * dip_m, middle_m[1] + 0.2 * noise[3], hips_m])
         wanted = {*names, *(name.replace("thigh", "shank") for name in names)}
         lifted = {side: _on_tiptoe(cue, *feet[side], pitch_rad, ramp(up_m - tiptoe_m - 0.004, 0.002)) for side in SIDES}
         return planted(body, figure(body, angles | {"toes": pitch_rad}, pelvis_m, wanted), lifted, bend=True)

@@ -20,6 +20,7 @@ class Foot:
     place: Floats
     height_m: Floats
     yaw_rad: Floats
+    roll_rad: Floats
     raised_rad: Floats
     toes_rad: Floats
     freedom: Floats
@@ -58,7 +59,11 @@ def foot_at(plan: Plan, phase: Floats, side: int) -> Foot:
     ball_up_m = (body.heel_m + body.ball_m) * (np.hypot(sin, 0.08 * freedom) + sin) / 2
     height_m += lift_m + body.ankle_m * cos - body.ball_m * sin + ball_up_m
     toes_rad = np.maximum(-raised_rad - lift_m / (0.3 * body.ball_m), 0)
-    return Foot(place, height_m, yaw_rad, raised_rad, toes_rad, freedom)
+    # In the air the toes swing out and back, and the sole turns inward.
+    airborne = 16 * bump * plan.side[side] * (plan["moved"] * plan["moving"])[coming]
+    yaw_rad += airborne * plan["foot_twist"][coming] * (1 - 2 * early)
+    roll_rad = -airborne * plan["foot_roll"][coming] * (0.5 + 2 * early)
+    return Foot(place, height_m, yaw_rad, roll_rad, raised_rad, toes_rad, freedom)
 
 
 def liked_knee_rad(plan: Plan, phase: Floats, side: int) -> Floats:

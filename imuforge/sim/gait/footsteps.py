@@ -183,11 +183,15 @@ class Stepper:
         step_s = stairs.tread_m / speed_mps
         length_m, rise_m, turn_rad = stairs.tread_m, stairs.riser_m * ACTIVITIES[gait].climb, 0.0
         self._risers += steer
-        if stairs.flight is not None and self._risers > stairs.flight:
-            gait, length_m, rise_m = WALK, 0.26 * self._height_m, 0.0
-            step_s = (step_s + _LANDING_STEP_S) / 2
-            turn_rad = self._landing_turn_rad / max(self._landing_steps, abs(self._landing_turn_rad) / 0.8)
-            if self._risers >= stairs.flight + self._landing_turn_rad / turn_rad - 0.01:
+        if stairs.flight is not None:
+            # The turn starts on the last risers, where the landing is short.
+            turning = max(self._landing_steps, math.ceil(abs(self._landing_turn_rad) / 0.8))
+            level = min(max(round(self._pace(gait)["landing"] * turning), 1), turning)
+            turn_rad = self._landing_turn_rad / turning * (self._risers > stairs.flight + level - turning)
+            if self._risers > stairs.flight:
+                gait, length_m, rise_m = WALK, (0.18 + 0.08 * level / turning) * self._height_m, 0.0
+                step_s = step_s + (_LANDING_STEP_S - step_s) * level / turning / 2
+            if self._risers >= stairs.flight + level:
                 self._risers = 0
         heading_rad = last.heading_rad + (
             turn_rad if bout.turn_rad is None else bout.turn_rad * step_s / bout.duration_s

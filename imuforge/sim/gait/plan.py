@@ -6,9 +6,10 @@ import numpy as np
 
 from imuforge.body.activities import ACTIVITIES
 from imuforge.body.humanoid import Humanoid
+from imuforge.body.skeleton import SIDES
 from imuforge.core.arrays import Bools, Floats
 from imuforge.core.frames import heading_rad as heading_of
-from imuforge.core.seeds import Seed
+from imuforge.core.seeds import NamedStreams, Seed
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.sim.acts.contact import Feet
 from imuforge.sim.curves.knots import phase_at, through
@@ -18,7 +19,34 @@ from imuforge.sim.gait.style import KNEE_KNOTS
 from imuforge.sim.traits import Draw
 
 HARMONICS = 4
-_FADING = ("surge", "sway", "pelvis_yaw", "pelvis_roll", "pelvis_nod", "shoulder_yaw", "arm_swing", "elbow_swing")
+_FADING = (
+    "surge",
+    "surge_2",
+    "sway",
+    "sway_3",
+    "pelvis_yaw",
+    "pelvis_roll",
+    "pelvis_nod",
+    "shoulder_yaw",
+    "trunk_nod",
+    "head_nod",
+    "arm_swing",
+    "elbow_swing",
+    "arm_lift",
+    "arm_cross",
+    "arm_twist",
+)
+_WHILE_MOVING = ("trunk_roll", "arm_bob", "elbow_bob", "twist_bob")
+"""These are as large at a slow pace as at a usual one."""
+_WANDERS = {
+    "pelvis_wander": ("pelvis_yaw", "pelvis_roll"),
+    "trunk_wander": ("trunk_yaw", "trunk_roll", "trunk_nod"),
+    "head_wander": ("head_yaw", "head_nod"),
+    "arm_wander": tuple(f"{side}_{angle}" for side in SIDES for angle in ("shoulder", "elbow", "lift", "cross")),
+    "twist_wander": tuple(f"{side}_twist" for side in SIDES),
+}
+_STAIR_STEP_S = 0.57
+_WIDER_AT_REST = 0.05
 
 
 class Plan:
@@ -47,6 +75,7 @@ class Plan:
         self.values |= {"heading": heading_rad, "foot_z": height_m}
         self.values["time_s"] = np.cumsum(step_s) - step_s[: LEAD_STEPS + 1].sum()
         self._set_vigour(speed_mps, step_s)
+        self._set_wanders(seed)
         self._set_knees()
         self._set_line(place, height_m)
         self._set_feet(place, speed_mps, step_s, feet)
@@ -70,10 +99,22 @@ class Plan:
         self.values["duty"] = np.where(self.flies, running, walking)
         for name in _FADING:
             self.values[name] = self[name] * vigour
-        slower = np.where(self.strolls & (vigour > 0), np.maximum(vigour, 0.5), 1)
-        self.values["sway"] = self["sway"] / slower**1.6  # slow walkers sway more, not less
-        self.values["surge"] = self["surge"] / slower**1.2
+        self.values["moving"] = moving = np.minimum(2 * vigour, 1)
+        for name in _WHILE_MOVING:
+            self.values[name] = self[name] * moving
+        self.values["climbing"] = np.abs(self.climb).astype(float)
+        slower = np.where(~self.flies & (vigour > 0), np.maximum(vigour, 0.5), 1)
+        for name, power in (("sway", 1.6), ("sway_3", 2.2), ("surge", 1.2), ("surge_2", 1.8)):
+            self.values[name] = self[name] / slower**power  # slow walkers sway more, not less
         self.values["lift"] = self["lift"] * np.where(self.flies, vigour, 1)
+
+    def _set_wanders(self, seed: Seed) -> None:
+        """No stride is like the last: angles stray, mostly a little, and now and then far."""
+        streams = NamedStreams(seed, "wander")
+        for name, angles in _WANDERS.items():
+            bursts, *noise = streams.normal(name, (self.count, len(angles) + 1)).T.clip(-2.2, 2.2)
+            size = self[name] * self["moving"] * np.exp(0.4 * bursts)
+            self.values |= {f"stray_{angle}": size * own for angle, own in zip(angles, noise, strict=True)}
 
     def _set_knees(self) -> None:
         """For each leg, the bend that its knee would like, at `KNEE_KNOTS` even shares of every stride."""
@@ -111,7 +152,8 @@ class Plan:
         """A foot with nowhere to go stays exactly where it is."""
         turn_radps = np.roll(_changes(self["heading"]) / step_s, -1)
         outward_m = -0.6 * self.leg_m * np.minimum(speed_mps, np.roll(speed_mps, -1)) * turn_radps / GRAVITY_MPS2
-        foot = place + (self.side * self["track"] * self.leg_m + outward_m) * 1j * np.exp(1j * self["heading"])
+        track = self["track"] + _WIDER_AT_REST * (np.append(speed_mps[1:], speed_mps[-1]) == 0)
+        foot = place + (self.side * track * self.leg_m + outward_m) * 1j * np.exp(1j * self["heading"])
         yaw_rad = self["heading"] + self.side * self["toe_out"]
         for side, (ankle_m, foot_wxyz) in enumerate((feet or {}).values()):
             foot[side], yaw_rad[side] = complex(*ankle_m[0, :2]), heading_of(foot_wxyz[0])
@@ -132,10 +174,12 @@ class Plan:
         """The harmonics of the rise and fall: a vault over the leg in a walk, and a spring and a flight in a run."""
         order = np.arange(1, HARMONICS + 1)[:, None]
         stairs_m = 0.105 * np.abs(_changes(self["foot_z"])) * np.where(self.climb < 0, 1.2, 1)
+        # A slow climber all but stops on each stair.
+        stairs_m *= self["stair_bounce"] * np.clip(step_s / _STAIR_STEP_S, 0.7, 1.6) ** 1.2
         vault_m = 0.0335 * self.leg_m * (length_m / self.leg_m) ** 1.8
         first_m = self["bounce"] * np.where(self.climb, stairs_m, vault_m)
-        second, third = (self[f"{name}_cos"] - 1j * self[f"{name}_sin"] for name in ("second", "third"))
-        shape = np.stack([np.ones(self.count), second, third, np.zeros(self.count)])
+        higher = (self[f"{name}_cos"] - 1j * self[f"{name}_sin"] for name in ("second", "third", "fourth"))
+        shape = np.stack([np.ones(self.count), *higher])
         # The ground pushes on a runner with half a sine wave, whose mean over the step is the body's weight.
         contact = np.where(self.flies, 2 * self["duty"], 1)
         push = np.pi / 2 * (np.sinc(order * contact - 0.5) + np.sinc(order * contact + 0.5))

@@ -1,4 +1,4 @@
-"""Describes pieces of pocket signal by their mean stride, whichever way up the phone is."""
+"""Describes pieces of signal from a thigh by their mean stride, whichever way up the sensor is."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,10 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 
-RATE_HZ = 50.0
-PIECE = 256
 HARMONICS = 8
 CHANNELS = ("acc forward", "acc sideways", "acc up", "gyr roll", "gyr pitch", "gyr twist")
 
-_STRIDE_HZ = (0.55, 1.7)
-_BAND_EDGES_HZ = (0.2, 0.6, 1.3, 2.4, 4.0, 6.5, 10.0, 15.0)
+_STRIDE_HZ = (0.45, 1.7)
 _ORDERS = np.arange(1, HARMONICS + 1)
 # Nothing in a piece says which way is forward, or which pocket it is. Each guess flips the signs of some harmonics.
 _TURNED = np.array([-1, -1, 1, -1, -1, 1])[:, None] * (-1) ** _ORDERS
@@ -28,13 +25,13 @@ class Strides:
     harmonics: Floats
 
     @classmethod
-    def of(cls, pieces: Floats) -> "Strides":
+    def of(cls, pieces: Floats, rate_hz: float) -> "Strides":
         """From (N, T, 6). Up is the mean force, and pitch is the swing at the strongest rhythm across that."""
         acc, gyr = pieces[..., :3], pieces[..., 3:]
         up = _unit(acc.mean(axis=1))
         level = gyr - (gyr @ up[..., None]) * up[:, None]
-        padded = 8 * pieces.shape[1]
-        spectrum, hz = np.fft.rfft(level, padded, axis=1), np.fft.rfftfreq(padded, 1 / RATE_HZ)
+        padded = 4 * pieces.shape[1]
+        spectrum, hz = np.fft.rfft(level, padded, axis=1), np.fft.rfftfreq(padded, 1 / rate_hz)
         plausible = (hz > _STRIDE_HZ[0]) & (hz < _STRIDE_HZ[1])
         peak = np.argmax((np.abs(spectrum) ** 2).sum(axis=2) * plausible / (hz + 0.1) ** 2, axis=1)
         swing = spectrum[np.arange(len(peak)), peak]
@@ -62,26 +59,11 @@ class Strides:
             common = self.aligned(common).mean(axis=0)
         return common
 
-    def statistics(self, template: Floats) -> Floats:
-        """A row for each piece: its pace, the shape of its stride, its spectra and how its samples are spread."""
-        harmonics, acc, gyr = self.aligned(template), self.signals[:, :3], self.signals[:, 3:]
-        shape = np.hstack([harmonics[:, ::2, :6].reshape(len(acc), -1), harmonics[:, 1::2, :4].reshape(len(acc), -1)])
-        sizes = [norms(vectors.swapaxes(1, 2))[:, None] for vectors in (acc, gyr, acc[:, :2], gyr[:, :2])]
-        series = np.concatenate([self.signals, *sizes], axis=1)
-        power = np.abs(np.fft.rfft(series - series.mean(axis=2, keepdims=True))) ** 2
-        edges = np.searchsorted(np.fft.rfftfreq(series.shape[2], 1 / RATE_HZ), _BAND_EDGES_HZ)
-        total = power.sum(axis=2, keepdims=True) + 1e-9
-        bands = np.log(np.dstack([np.add.reduceat(power, edges, axis=2) / total + 1e-4, total, total]))
-        unsigned = np.concatenate([series[:, 2:3], np.abs(series[:, 5:6]), *sizes], axis=1)
-        levels = np.moveaxis(np.quantile(unsigned, [0.03, 0.25, 0.5, 0.75, 0.97], axis=2), 0, 2)
-        scores = (unsigned - unsigned.mean(axis=2, keepdims=True)) / (unsigned.std(axis=2, keepdims=True) + 1e-9)
-        together = (scores @ scores.swapaxes(1, 2))[:, *np.triu_indices(scores.shape[1], 1)] / scores.shape[2]
-        pace = np.tile(np.log(self.stride_hz)[:, None], 16)
-        regular = np.log((np.abs(harmonics) ** 2).sum(axis=2) / (self.signals.var(axis=2) + 1e-9) + 1e-9)
-        skew = (scores * scores * scores).mean(axis=2)
-        # What is repeated weighs more: these are few beside the spectra.
-        parts = [pace, regular, regular, together, together, shape.real, shape.imag, bands, levels, skew]
-        return np.hstack([part.reshape(len(acc), -1) for part in parts])
+    def shapes(self, template: Floats) -> Floats:
+        """A row for each piece: its pace, and the harmonics that make the shape of its stride."""
+        harmonics, count = self.aligned(template), len(self.harmonics)
+        shape = np.hstack([harmonics[:, ::2, :6].reshape(count, -1), harmonics[:, 1::2, :4].reshape(count, -1)])
+        return np.hstack([np.tile(np.log(self.stride_hz)[:, None], 8), shape.real, shape.imag])
 
 
 def _unit(vectors: Floats) -> Floats:

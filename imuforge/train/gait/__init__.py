@@ -1,0 +1,1 @@
+"""Fits synthetic people to real ones."""

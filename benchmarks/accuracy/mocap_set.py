@@ -71,17 +71,17 @@ def rows(folder: Path) -> Iterator[dict[str, Any]]:
         features, labels = table_of(real)
         worn = {"placements": placement, "rate_hz": rate_hz, "window": window}
         plain = synthetic(folder, 1, variety=0, realism=0, anti_alias="none", **worn)
-        many = synthetic(folder, 40, duration_s=20, **worn)
+        many = synthetic(folder, 20, duration_s=16, **worn)
         people = [who for who in sorted(set(real.subjects)) if set(labels[real.subjects == who]) == set(labels)]
-        pairs = [np.isin(real.subjects, people[k : k + 2]) for k in range(min(len(people) - 1, 4))]
+        pairs = [np.isin(real.subjects, people[k : k + 2]) for k in range(min(len(people) - 1, 3))]
         splits = [((features[own], labels[own]), (features[~own], labels[~own])) for own in pairs]
         yield {
             "real set": f"{name}, {placement}",
             "classes": len(set(labels)),
             "each clip once": f1([plain], (features, labels)),
-            "40 people": f1([many], (features, labels)),
+            "20 people": f1([many], (features, labels)),
             "2 real people": np.mean([f1([own], others) for own, others in splits]),
-            "2 real and 40": np.mean([f1([own, many], others) for own, others in splits]),
+            "2 real and 20": np.mean([f1([own, many], others) for own, others in splits]),
         }
 
 

@@ -17,12 +17,12 @@ def times_real_time(recipe: Recipe) -> float:
 
 def main() -> None:
     Recipe(activities="all", duration_s=3).windows_of(0)  # imports are not timed
-    sets = {name: Recipe(subjects=20, activities=name, duration_s=20.5, placements="wrist") for name in ACTIVITIES}
+    sets = {name: Recipe(subjects=10, activities=name, duration_s=20.5, placements="wrist") for name in ACTIVITIES}
     sets["all but falls"] = Recipe(subjects=10, activities=[n for n in ACTIVITIES if n != "fall"], placements="wrist")
     rows = [{"activity": name, "times real time": times_real_time(recipe)} for name, recipe in sets.items()]
     print_table("dataset har, one sensor at 50 Hz", rows)
-    library = Recipe("mocap", 20, folder=real_data() / "mocap" / "library", placements="wrist")
-    print_table("dataset mocap, 20 people, with the reading", [{"times real time": times_real_time(library)}])
+    library = Recipe("mocap", 10, folder=real_data() / "mocap" / "library", placements="wrist")
+    print_table("dataset mocap, 10 people, with the reading", [{"times real time": times_real_time(library)}])
 
 
 if __name__ == "__main__":

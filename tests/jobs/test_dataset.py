@@ -177,3 +177,10 @@ def test_sensors_together_are_those_of_one_body_on_one_clock(cli, tmp_path):
 def test_a_speed_model_is_trained_from_shards(cli, tmp_path):
     shards = build_dataset(Recipe("speed", 3, 12, placements="hand"), tmp_path / "speeds").path
     assert cli("train", "speed", shards, "--architecture", "classic", "-o", tmp_path / "own.safetensors").code == 0
+
+
+def test_a_set_says_what_was_never_checked_against_real_people(cli, tmp_path):
+    words = ["--activities", "cycle", "--placement", "head", "--subjects", 1, "--duration", 3, "-o", tmp_path / "set"]
+    warning = "never checked against real people: cycle at the head"
+    assert warning in cli("dataset", "har", *words).err
+    assert warning in cli("inspect", tmp_path / "set").out

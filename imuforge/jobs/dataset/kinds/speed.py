@@ -5,6 +5,7 @@ from imuforge.core.windows import Windows
 from imuforge.jobs.dataset.kinds import BYTES_A_SAMPLE, Maker, windows_in
 from imuforge.jobs.dataset.recipe import Recipe, study_of
 from imuforge.synth.body_sets import speed_ranges_mps, speed_windows
+from imuforge.synth.checked import notes_on
 
 
 class Speeds(Maker):
@@ -14,6 +15,7 @@ class Speeds(Maker):
             raise InputError("speeds_mps takes the lowest and the highest speed, such as 0.4,5")
         self._study, self._ranges_mps = study_of(recipe), speed_ranges_mps(recipe.activities, recipe.speeds_mps)
         self._count = windows_in(recipe.duration_s, self._study.rate_hz, recipe.window, recipe.hop)
+        self.notes = notes_on(self._study.placements, list(self._ranges_mps), self._study.population)
         self.subject_bytes = self._count * recipe.window * len(self._study.placements) * BYTES_A_SAMPLE
 
     def windows_of(self, subject: int, split: str) -> Windows:

@@ -28,26 +28,26 @@ class Guides:
 
     def offer(self, bout: Bout) -> None:
         key = bout.subject, bout.placement
-        self._best[key] = max(self._best.get(key, bout), bout, key=lambda b: (_uprightness(b), len(b.recording)))
+        self._best[key] = max(self._best.get(key, bout), bout, key=lambda b: (uprightness(b), len(b.recording)))
 
     def oriented(self, bouts: Sequence[Bout], orient: str) -> tuple[list[Bout], list[Note]]:
         """By "subject", every bout is turned as its guide is. By "bout", only those that are not upright are."""
         if orient == "none":
             return list(bouts), []
         guides = [
-            self._best[bout.subject, bout.placement] if orient == "subject" or _uprightness(bout) < 0 else bout
+            self._best[bout.subject, bout.placement] if orient == "subject" or uprightness(bout) < 0 else bout
             for bout in bouts
         ]
         axes = {guide: upright_axes(guide.recording) for guide in set(guides)}
         done = "each subject's sensor" if orient == "subject" else "each bout (sitting and lying as the subject's walk)"
         notes = [Note("repaired", f"turned {done} so that y is up and x is the axis of swing (--orient)")]
-        if unguided := sorted({guide.subject for guide in guides if _uprightness(guide) < 0}):
+        if unguided := sorted({guide.subject for guide in guides if uprightness(guide) < 0}):
             lost = f"{listed(unguided, 5)} never walk or stand, so their sitting or lying comes out upright"
             notes.append(Note("warning", f"{lost}; --orient none keeps the sensor's own axes"))
         return [replace(b, recording=turned(b.recording, axes[g])) for b, g in zip(bouts, guides, strict=True)], notes
 
 
-def _uprightness(bout: Bout) -> int:
+def uprightness(bout: Bout) -> int:
     """Below 0 for a posture that would be lost if the bout were stood upright."""
     name, words = usual_name(bout.activity) or "", words_of(bout.activity.lower())
     if any(map(_NOT_UPRIGHT.fullmatch, words)) or name in ("sit", "lie", "stand_up", "get_up"):

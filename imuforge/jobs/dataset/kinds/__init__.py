@@ -57,6 +57,11 @@ KINDS = {
     "speed": Kind(f"{__name__}.speed:Speeds", {"duration_s": 60.0, "rate_hz": 100.0} | _SPEED | _WORN),
     "curves": Kind(f"{__name__}.curves:Curves", {"duration_s": 20.0, "rate_hz": 50.0, "curves": CURVES}),
     "mocap": Kind(f"{__name__}.mocap:Mocap", {"duration_s": None, "rate_hz": 50.0} | _MOCAP | _WORN, sets_shares=True),
+    "like": Kind(
+        f"{__name__}.like:Like",
+        {"duration_s": 20.0, "together": False, "variety": 1.0}
+        | dict.fromkeys(("folder", "pattern", "placements", "rate_hz", "hop", "read_options")),
+    ),
 }
 
 

@@ -1,0 +1,1 @@
+"""New people from recorded ones: the motion is recovered, changed, and sensed again."""

@@ -39,6 +39,8 @@ def features(windows: Floats) -> Floats:
 
 
 def macro_f1(taught: list[Windows], asked: Windows) -> float:
+    if min(len(set(part.labels)) for part in (*taught, asked)) < 2:  # in HuGaDB, most people only walk
+        return np.nan
     forest = RandomForestClassifier(50, min_samples_leaf=2, class_weight="balanced", random_state=0)
     forest.fit(np.vstack([features(part.windows) for part in taught]), np.concatenate([part.labels for part in taught]))
     return float(f1_score(asked.labels, forest.predict(features(asked.windows)), average="macro"))

@@ -79,10 +79,10 @@ def test_sensors_together_stay_in_step(study, tmp_path):
 
 
 def test_an_accelerometer_alone_gives_three_channels(tmp_path):
-    walk = synth.from_gait("walk", placement="waist", duration_s=8, rate_hz=25).recording
+    walk = synth.from_gait("walk", placement="waist", duration_s=8, rate_hz=25.6).recording
     write(replace(walk, gyr_radps=None), tmp_path / "p1.csv")
     made = like(tmp_path)
-    assert made.windows.shape[1:] == (64, 3)
+    assert (made.rate_hz, made.windows.shape[1:]) == (25.6, (64, 3))
     assert np.linalg.norm(made.windows.mean(axis=1), axis=1) == pytest.approx(9.81, abs=0.6)
 
 

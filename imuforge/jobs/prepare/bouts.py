@@ -129,7 +129,10 @@ def prepare(
     return prepared_from(study, source, how, progress)
 
 
-def prepared_from(study: StudyReader, source: PathLike, how: Preparation, progress: Progress) -> PreparedBouts:
+def prepared_from(
+    study: StudyReader, source: PathLike, how: Preparation, progress: Progress, *, keeps_tenths: bool = False
+) -> PreparedBouts:
+    """`keeps_tenths` leaves a device's rate such as 51.2 Hz as it is, where by default it is rounded."""
     bouts: list[Bout] = []
     excluded: list[Excluded] = []
     seen: dict[str, None] = {}
@@ -141,7 +144,7 @@ def prepared_from(study: StudyReader, source: PathLike, how: Preparation, progre
         seen[bout.activity] = None
         guides.offer(bout)
         if _is_wanted(bout, how.activities):
-            rate_hz = rate_hz or bout.data_set.rate_hz or float(max(round(bout.recording.rate_hz), 1))
+            rate_hz = rate_hz or bout.data_set.rate_hz or _nominal_hz(bout.recording.rate_hz, keeps_tenths)
             bouts += [bout] if how.together else _cleaned([bout], how, rate_hz, excluded)
     if seen and how.activities and not (bouts or excluded):
         check_choice(how.activities[0], seen, "activity")
@@ -165,6 +168,12 @@ def prepared_from(study: StudyReader, source: PathLike, how: Preparation, progre
 def channels_of(recordings: Sequence[Recording]) -> Floats:
     """The samples of sensors on one clock, side by side as in a window."""
     return np.hstack([v for r in recordings for v in (r.acc_mps2, r.gyr_radps) if v is not None], dtype=np.float32)
+
+
+def _nominal_hz(rate_hz: float, keeps_tenths: bool) -> float:
+    """A clock that merely runs a little fast or slow seldom falls on a tenth."""
+    is_exact = keeps_tenths and abs(round(rate_hz, 1) / rate_hz - 1) < 1e-4
+    return float(max(round(rate_hz, int(is_exact)), 1))
 
 
 def _names(names: Sequence[str]) -> tuple[str, ...]:

@@ -44,7 +44,7 @@ class Signature:
         level = np.log((other.power + 1e-9) / (self.power + 1e-9)) / 2
         across = np.cross(other.mean_mps2, self.mean_mps2)
         angle_rad = np.arctan2(norms(across), other.mean_mps2 @ self.mean_mps2)
-        turn_rad = across / max(norms(across), 1e-9) * angle_rad * (angle_rad < _MOST_TURN_RAD)
+        turn_rad = across / max(float(norms(across)), 1e-9) * angle_rad * (angle_rad < _MOST_TURN_RAD)
         return Contrast(np.clip(level, -_MOST_LEVEL, _MOST_LEVEL), turn_rad)
 
 

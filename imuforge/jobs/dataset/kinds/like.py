@@ -68,7 +68,9 @@ def _read(recipe: Recipe) -> PreparedBouts:
     options, places = bout_options({"rate_hz": recipe.rate_hz, **(recipe.read_options or {})}), recipe.placements or ()
     reader = StudyReader(recipe.folder, options, recipe.pattern, places, people_in_folders=True)
     how = Preparation(recipe.rate_hz or options.rate_hz, None, 0, "none", (), places, bool(recipe.together))
-    study = prepared_from(reader, recipe.folder, replace(how, split=recipe.split, seed=recipe.seed), no_progress)
+    study = prepared_from(
+        reader, recipe.folder, replace(how, split=recipe.split, seed=recipe.seed), no_progress, keeps_tenths=True
+    )
     unplaced = not all(bout.placement for bout in study.bouts)
     if unplaced and len(places) > 1:
         raise InputError("nothing says which sensor each file holds; name them in the paths, or give one --placement")
@@ -83,7 +85,8 @@ def _donors(runs: Sequence[Sequence[Bout]], asked: Sequence[str]) -> list[Donor]
     by_person: dict[tuple[str, tuple[str, ...]], list[Sequence[Bout]]] = {}
     for run in sorted(runs, key=lambda run: natural_order(run[0].subject)):
         by_person.setdefault((run[0].subject, tuple(bout.placement for bout in run)), []).append(run)
-    words = {word for text in (*asked, *{run[0].activity for run in runs}) for word in words_of(text.lower())}
+    texts = {*asked, *(text for run in runs for text in (run[0].activity, run[0].placement))}
+    words = {word.lower() for text in texts for word in words_of(text)}
     # A mirror would turn "turn_left" into its opposite, and move only one of several sensors to the other side.
     may_mirror = words.isdisjoint(_SIDED_WORDS) and len(runs[0]) == 1
     donors = []

@@ -44,6 +44,7 @@ def trajectory_at(trajectory: Trajectory, time_s: Floats) -> Trajectory:
         None if state is None else state[latest_rows(time_s, source_s)],
         std,
         trajectory.name,
+        None if trajectory.activity is None else trajectory.activity[latest_rows(time_s, source_s)],
     )
 
 

@@ -25,13 +25,17 @@ POS_COLUMNS = ("pos_x_m", "pos_y_m", "pos_z_m")
 QUAT_COLUMNS = ("quat_w", "quat_x", "quat_y", "quat_z")
 VEL_COLUMNS = ("vel_x_mps", "vel_y_mps", "vel_z_mps")
 POS_STD_COLUMNS = ("pos_std_x_m", "pos_std_y_m", "pos_std_z_m")
+TEXT_COLUMNS = ("state", "activity")
+BY_SAMPLE = ("time_s", "pos_m", "quat_wxyz", "vel_mps", "pos_std_m", *TEXT_COLUMNS)
+"""The fields that hold a row for each sample."""
 
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """Poses in the world frame (right-handed, z up). `quat_wxyz` turns sensor axes into world axes.
 
-    `state` names what happens at each sample: an activity, or the kind of a curve segment.
+    `state` names what the method takes to happen at each sample: a gait, or the kind of a curve segment.
+    `activity` names what the person does: one of the table of activities, "other" or "unsure".
     `pos_std_m` is one standard deviation of the position's error along each axis, where a method gives one.
     """
 
@@ -42,6 +46,7 @@ class Trajectory:
     state: Strings | None = None
     pos_std_m: Floats | None = None
     name: str = ""
+    activity: Strings | None = None
 
     def __post_init__(self) -> None:
         set_fields(self, time_s=checked_clock(self.time_s))
@@ -51,8 +56,9 @@ class Trajectory:
             set_fields(self, quat_wxyz=checked_quaternions(self.quat_wxyz, "quat_wxyz", (count,)))
         if self.vel_mps is not None:
             set_fields(self, vel_mps=checked_floats(self.vel_mps, "vel_mps", (count, 3)))
-        if self.state is not None:
-            set_fields(self, state=checked_strings(self.state, "state", count))
+        for name in TEXT_COLUMNS:
+            if getattr(self, name) is not None:
+                set_fields(self, **{name: checked_strings(getattr(self, name), name, count)})
         if self.pos_std_m is not None:
             set_fields(self, pos_std_m=checked_floats(self.pos_std_m, "pos_std_m", (count, 3)))
 
@@ -60,8 +66,7 @@ class Trajectory:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Trajectory:
-        fields = ("time_s", "pos_m", "quat_wxyz", "vel_mps", "state", "pos_std_m")
-        return replace(self, **{f: getattr(self, f)[rows] for f in fields if getattr(self, f) is not None})
+        return replace(self, **{f: getattr(self, f)[rows] for f in BY_SAMPLE if getattr(self, f) is not None})
 
     @property
     def duration_s(self) -> float:
@@ -74,7 +79,7 @@ class Trajectory:
         for names, values in zip(groups, (self.pos_m, self.quat_wxyz, self.vel_mps, self.pos_std_m), strict=True):
             if values is not None:
                 table.update(zip(names, values.T, strict=True))
-        return table if self.state is None else table | {"state": self.state}
+        return table | {name: getattr(self, name) for name in TEXT_COLUMNS if getattr(self, name) is not None}
 
     def to_dataframe(self) -> pd.DataFrame:
         import pandas as pd

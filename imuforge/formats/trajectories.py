@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, norms
+from imuforge.core.arrays import Floats, Strings, norms
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.notes import Note
-from imuforge.core.trajectory import Trajectory
+from imuforge.core.trajectory import TEXT_COLUMNS, Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.column_names import listed, parse_name, squash
 from imuforge.formats.columns.channels import Vector, channels_in, kind_named, vectors_in
@@ -123,19 +123,26 @@ def _trajectory(table: Table, options: Options, name: str, notes: list[Note]) ->
         found = table.header_fault or (f"there are {listed(table.names)}" if any(table.names) else "there is no header")
         raise InputError(f"found no position ({found}); name the columns time_s, pos_x_m, pos_y_m and pos_z_m")
     signals = {what: _values(table, v, "speed" if what == "vel" else "length") for what, v in vectors.items()}
-    states = [index for index, name in enumerate(table.names) if squash(name) == "state"]
-    codes, texts = table.categories(states[0]) if states else (None, [])
     clock = clock_of(table, time_column(table), options)
     notes += [*table.notes, *clock.notes]
-    stream = _complete(Stream(clock.time_s, signals if codes is None else signals | {LABEL: codes}), notes)
+    stream = _complete(Stream(clock.time_s, signals | {LABEL: np.arange(len(clock.time_s))}), notes)
     if not (np.diff(stream.time_s) > 0).all():
         stream = in_order(stream, notes)
     if not squash(vectors["pos"].stem) and _shakes_about_gravity(stream):
         notes.append(Note("warning", "x, y and z were read as metres, but look like an accelerometer's readings"))
     found_signals = stream.signals
-    state = labels_of(stream, texts)
+    state, activity = (_texts(table, column, stream) for column in TEXT_COLUMNS)
     quat, vel, std = (found_signals.get(what) for what in ("quat", "vel", "std"))
-    return Trajectory(stream.time_s, found_signals["pos"], quat, vel, state, std, name)
+    return Trajectory(stream.time_s, found_signals["pos"], quat, vel, state, std, name, activity)
+
+
+def _texts(table: Table, name: str, stream: Stream) -> Strings | None:
+    """The column of that name, at the rows of the table that the stream has kept."""
+    columns = [index for index, own in enumerate(table.names) if squash(own) == name]
+    if not columns:
+        return None
+    codes, texts = table.categories(columns[0])
+    return labels_of(Stream(stream.time_s, {LABEL: codes[stream.signals[LABEL]]}), texts)
 
 
 def _shakes_about_gravity(stream: Stream) -> bool:

@@ -29,6 +29,10 @@ class Twin(torch.nn.Module):
                     values = torch.cat([values.mT.mean(2), values.mT.amax(2)], 1)
                 case Residual():
                     values = values + part(values)
+                case Conv():
+                    values = _convolved(part, values)
+                case Pool(size, "mean"):
+                    values = values[:, : values.shape[1] // size * size].unflatten(1, (-1, size)).mean(2)
                 case _:  # torch wants time last
                     values = part(values) if isinstance(layer, Dense) or values.ndim == 2 else part(values.mT).mT
         return values
@@ -47,6 +51,19 @@ class Twin(torch.nn.Module):
             arrays[f"kernel{number}"] = kernel.T.reshape(-1, len(bias)).astype(kernel_type)
             arrays[f"bias{number}"] = bias.copy()
         return arrays
+
+
+def _convolved(steps: Any, values: torch.Tensor) -> torch.Tensor:
+    """As `steps(values.mT).mT`, but with channels last in memory throughout, which a processor does much faster."""
+    for step in steps:
+        if isinstance(step, torch.nn.Conv1d):
+            shape = ((1, step.stride[0]), (0, int(step.padding[0])), (1, step.dilation[0]))
+            values = torch.conv2d(values.mT[:, :, None], step.weight[:, :, None], step.bias, *shape)[:, :, 0].mT
+        elif isinstance(step, torch.nn.ConstantPad1d):
+            values = torch.nn.functional.pad(values, (0, 0, *step.padding))
+        else:
+            values = step(values.flatten(0, 1)).view(values.shape)
+    return values
 
 
 def _module(layer: Layer, inputs: int) -> torch.nn.Module:

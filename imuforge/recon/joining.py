@@ -1,5 +1,6 @@
-"""One trajectory from the estimates of a recording's pieces."""
+"""One trajectory from the estimates of a recording's pieces and stretches."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,20 +8,25 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.frames import compose, from_heading, heading_rad, inverse, to_matrices
-from imuforge.core.trajectory import Trajectory
+from imuforge.core.trajectory import BY_SAMPLE, Trajectory
 from imuforge.recon.result import Estimate
 
 
-def join(estimates: Sequence[Estimate]) -> Trajectory:
-    """Each piece goes on from where the last one ended, and facing the same way, since a gap hides what happened."""
-    tracks = [estimates[0].trajectory]
-    for estimate in estimates[1:]:
-        track = estimate.trajectory if estimate.faces_north else _facing_as(estimate.trajectory, tracks[-1])
-        tracks.append(replace(track, pos_m=track.pos_m - track.pos_m[0] + tracks[-1].pos_m[-1]))
-    if len(tracks) == 1:
-        return tracks[0]
-    return Trajectory(
-        *(_stacked(tracks, name) for name in ("time_s", "pos_m", "quat_wxyz", "vel_mps", "state", "pos_std_m"))
+def join(estimates: Sequence[Estimate]) -> Estimate:
+    """Each goes on from where the last one ended, and facing the same way, unless it knows north for itself."""
+    if len(estimates) == 1:
+        return estimates[0]
+    totals: Counter[str] = Counter()
+    tracks: list[Trajectory] = []
+    for estimate, track in zip(estimates, _facing_alike(estimates), strict=True):
+        totals.update(estimate.totals)
+        tracks.append(_after(track, tracks[-1]) if tracks else track)
+    return Estimate(
+        Trajectory(**{name: _stacked(tracks, name) for name in BY_SAMPLE}),
+        tuple(dict.fromkeys(note for estimate in estimates for note in estimate.notes)),
+        dict(totals),
+        tuple(segment for estimate in estimates for segment in estimate.segments),
+        any(estimate.faces_north for estimate in estimates),
     )
 
 
@@ -36,10 +42,28 @@ def turned(track: Trajectory, angle_rad: float) -> Trajectory:
     )
 
 
-def _facing_as(track: Trajectory, before: Trajectory) -> Trajectory:
-    if track.quat_wxyz is None or before.quat_wxyz is None:
+def _facing_alike(estimates: Sequence[Estimate]) -> list[Trajectory]:
+    """Outward from the first that knows north."""
+    tracks, north = [estimate.trajectory for estimate in estimates], [estimate.faces_north for estimate in estimates]
+    first = int(np.argmax(north))
+    for index in range(first - 1, -1, -1):
+        tracks[index] = _facing_as(tracks[index], -1, tracks[index + 1], 0)
+    for index in range(first + 1, len(tracks)):
+        tracks[index] = tracks[index] if north[index] else _facing_as(tracks[index], 0, tracks[index - 1], -1)
+    return tracks
+
+
+def _facing_as(track: Trajectory, row: int, other: Trajectory, other_row: int) -> Trajectory:
+    if track.quat_wxyz is None or other.quat_wxyz is None:
         return track
-    return turned(track, float(heading_rad(compose(before.quat_wxyz[-1], inverse(track.quat_wxyz[0])))))
+    return turned(track, float(heading_rad(compose(other.quat_wxyz[other_row], inverse(track.quat_wxyz[row])))))
+
+
+def _after(track: Trajectory, before: Trajectory) -> Trajectory:
+    """It starts where the other ended, and is no surer of where that is."""
+    known = track.pos_std_m is not None and before.pos_std_m is not None
+    std_m = np.hypot(track.pos_std_m, before.pos_std_m[-1]) if known else None  # type: ignore[arg-type, index]
+    return replace(track, pos_m=track.pos_m - track.pos_m[0] + before.pos_m[-1], pos_std_m=std_m)
 
 
 def _stacked(tracks: Sequence[Trajectory], name: str) -> Any:

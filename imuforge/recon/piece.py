@@ -1,9 +1,12 @@
 """What a method is given: one evenly sampled, gap-free stretch of a recording, and the user's settings."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
-from imuforge.core.arrays import Floats
+import numpy as np
+
+from imuforge.core.arrays import Floats, set_fields
 from imuforge.core.errors import InputError, check_choice
 from imuforge.core.files import PathLike
 from imuforge.core.frames import rotate
@@ -11,7 +14,10 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import MAX_GAP_S, evenly_sampled, gap_free_spans
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.activity.smoothing import Evidence, smoothed
+from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.orientation import FILTERS, Attitude, estimate_attitude
+from imuforge.recon.tilt_only import tilt_from_gravity
 
 MIN_PIECE_S = 0.2
 MIN_PIECE_SAMPLES = 5
@@ -38,7 +44,7 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Orientation is worked out once, on first use, and shared by placement detection and the method."""
+    """Orientation and the timeline are worked out once, on first use, and shared by all who ask."""
 
     recording: Recording
     settings: Settings = field(default_factory=Settings)
@@ -50,6 +56,8 @@ class Piece:
     @cached_property
     def attitude(self) -> Attitude:
         """From the accelerometer and the gyroscope alone: heading starts anywhere and drifts slowly."""
+        if self.recording.gyr_radps is None:
+            return tilt_from_gravity(self.recording)
         return estimate_attitude(self.recording, self.settings.orientation)
 
     @cached_property
@@ -59,9 +67,33 @@ class Piece:
         acc[:, 2] -= GRAVITY_MPS2
         return acc
 
+    @cached_property
+    def timeline(self) -> Timeline:
+        return smoothed(self.evidence())
+
+    def evidence(self) -> Evidence:
+        return Evidence.of(self.recording, self.attitude.quat_wxyz)
+
+    def knowing(self, attitude: Attitude, timeline: Timeline) -> Self:
+        """A copy that takes these as given."""
+        piece = replace(self)
+        set_fields(piece, attitude=attitude, timeline=timeline)
+        return piece
+
+    def part(self, rows: slice) -> "Piece":
+        """Some of the samples, with what the whole piece has shown about them."""
+        recording, ticks_s = self.recording[rows], self.timeline.time_s
+        attitude = Attitude(self.attitude.quat_wxyz[rows], self.attitude.gyr_bias_radps[rows])
+        timeline = self.timeline[slice(*np.searchsorted(ticks_s, recording.time_s[[0, -1]]))]
+        return Piece(recording, self.settings).knowing(attitude, timeline)
+
 
 def split_into_pieces(recording: Recording, settings: Settings | None = None) -> list[Piece]:
     """The stretches between long gaps that are long enough to work on, each on an even clock."""
+    return [Piece(evenly_sampled(recording[span]), settings or Settings()) for span in usable_spans(recording)]
+
+
+def usable_spans(recording: Recording) -> list[slice]:
     time_s = recording.time_s
     spans = [
         span
@@ -73,4 +105,4 @@ def split_into_pieces(recording: Recording, settings: Settings | None = None) ->
             f"{len(recording)} samples over {recording.duration_s:.3g} s are too few: it takes {MIN_PIECE_SAMPLES} "
             f"samples and {MIN_PIECE_S} s with no gap over {MAX_GAP_S} s; check the unit of time, or record for longer"
         )
-    return [Piece(evenly_sampled(recording[span]), settings or Settings()) for span in spans]
+    return spans

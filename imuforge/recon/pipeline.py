@@ -1,7 +1,6 @@
-"""The one way in: split at gaps, choose a placement and a method, run it, and join the pieces."""
+"""The one way in: split at gaps, find the timeline, follow each stretch by its method, and join them."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +14,14 @@ from imuforge.core.recording import Recording
 from imuforge.core.sampling import MAX_GAP_S, trajectory_at
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.joining import join
-from imuforge.recon.methods import DEFAULT_METHODS, METHODS, MODELLED
-from imuforge.recon.piece import Piece, Settings, split_into_pieces
-from imuforge.recon.placement import modelled_as, placement_of
-from imuforge.recon.result import Estimate, Reconstruction
+from imuforge.recon.methods import METHODS
+from imuforge.recon.piece import Piece, Settings, usable_spans
+from imuforge.recon.placement import modelled_as, place_named, with_timelines
+from imuforge.recon.result import Estimate, Reconstruction, Stretch
+from imuforge.recon.splicing import pieces_of
+from imuforge.recon.stretches import Choice, follow, merged, notes_on_moves
 
 LOW_RATE_HZ = 15.0
 
@@ -40,8 +42,8 @@ def reconstruct(
 ) -> Reconstruction:
     """Turn a recording into a trajectory that starts at the origin, on the recording's own clock.
 
-    placement: "free", or where the sensor was worn, such as "pocket" or "left_wrist"; "auto" tells from the signal.
-        The result names the placement whose models served it.
+    placement: "free", or where the sensor was worn, such as "pocket" or "left_wrist"; "auto" tells from the signal,
+        stretch by stretch. The result names the placement whose models served it.
     method: one of `imuforge.recon.methods.METHODS`; "auto" takes the best for the placement.
     orientation: the filter that gives attitude, "vqf" or "imufusion".
     use_magnetometer: whether a magnetometer that looks undisturbed may give north.
@@ -50,35 +52,39 @@ def reconstruct(
     kalman: whether the speed methods filter their estimates.
     front_end: the method that gives GDSR its rough trajectory.
     """
-    placement, assumed = modelled_as(placement)
+    served, assumed = modelled_as(placement)
     check_choice(method, ("auto", *METHODS), "method")
     settings = Settings(orientation, use_magnetometer, height_m, calibration, model, kalman, front_end, progress)
     with about(recording.name):
-        pieces = split_into_pieces(recording, settings)
-        notes = [*recording.notes, *_notes_on_signal(recording, pieces), *assumed]
-        placement = _settle_placement(pieces, placement, method, notes)
-        method = DEFAULT_METHODS[placement] if method == "auto" else method
-        estimates = list(_run(method, placement, pieces, progress))
-    trajectory = _on_clock_of(recording, join(estimates), estimates)
+        spans = usable_spans(recording)
+        notes = [*recording.notes, *_notes_on_signal(recording, spans), *assumed]
+        pieces = with_timelines(pieces_of(recording, settings), place_named(placement))
+        choice = Choice.of(pieces, served, method)
+        estimates, timelines, stretches = zip(*_followed(pieces, choice, progress), strict=True)
+    whole, timeline, listed = join(estimates), Timeline.joined(timelines), merged(stretches)
+    trajectory = _on_clock_of(recording, whole.trajectory, spans)
+    methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
     return Reconstruction(
-        replace(trajectory, name=recording.name),
-        method,
-        placement,
-        METHODS[method].drift_bound,
-        tuple(dict.fromkeys([*notes, *(note for estimate in estimates for note in estimate.notes)])),
-        _summary(trajectory, estimates),
-        tuple(segment for estimate in estimates for segment in estimate.segments),
+        replace(trajectory, name=recording.name, activity=timeline.activity[timeline.rows_at(trajectory.time_s)]),
+        choice.method,
+        choice.placement,
+        "; elsewhere, ".join(METHODS[name].drift_bound for name in methods),
+        tuple(dict.fromkeys([*notes, *choice.notes, *notes_on_moves(listed), *whole.notes])),
+        _summary(trajectory, whole.totals),
+        whole.segments,
+        timeline.bouts(),
+        listed,
     )
 
 
-def _notes_on_signal(recording: Recording, pieces: Sequence[Piece]) -> Iterator[Note]:
+def _notes_on_signal(recording: Recording, spans: Sequence[slice]) -> Iterator[Note]:
     size_mps2 = float(norms(recording.acc_mps2[:: max(len(recording) // 20_000, 1)]).mean())
     if not 0.3 * GRAVITY_MPS2 < size_mps2 < 10 * GRAVITY_MPS2:
         raise InputError(
             f"acceleration averages {size_mps2:.3g} m/s², so gravity cannot be found in it; "
             "give the right --acc-unit, or export acceleration with gravity included"
         )
-    if np.abs(recording.require_gyr()).max() > 1000:
+    if recording.gyr_radps is not None and np.abs(recording.gyr_radps).max() > 1000:
         raise InputError("the angular rate exceeds 1000 rad/s, which no gyroscope reads; give the right --gyr-unit")
     if size_mps2 < 0.9 * GRAVITY_MPS2:
         yield Note(
@@ -86,7 +92,7 @@ def _notes_on_signal(recording: Recording, pieces: Sequence[Piece]) -> Iterator[
         )
     if recording.rate_hz < LOW_RATE_HZ:
         yield Note("warning", f"{recording.rate_hz:.3g} Hz is too slow to follow human motion; expect a rough track")
-    unseen_s = recording.duration_s - sum(piece.recording.duration_s for piece in pieces)
+    unseen_s = recording.duration_s - sum(recording.time_s[s.stop - 1] - recording.time_s[s.start] for s in spans)
     if unseen_s > MAX_GAP_S:
         yield Note(
             "warning",
@@ -94,46 +100,25 @@ def _notes_on_signal(recording: Recording, pieces: Sequence[Piece]) -> Iterator[
         )
 
 
-def _settle_placement(pieces: Sequence[Piece], placement: str, method: str, notes: list[Note]) -> str:
-    served = MODELLED if method == "auto" else METHODS[method].placements
-    if placement != "auto":
-        if placement not in served:
-            raise InputError(f"method {method} does not serve placement {placement}; it serves: {', '.join(served)}")
-        return placement
-    guess = placement_of(pieces)
-    if guess.placement in served:
-        notes.append(Note("assumed", f"placement {guess.placement}: {guess.reason}"))
-        return guess.placement
-    doubt = (
-        f"method {method} takes the placement to be {served[0]}, but it looks like {guess.placement}: {guess.reason}"
-    )
-    notes.append(Note("warning", doubt))
-    return served[0]
-
-
-def _run(method: str, placement: str, pieces: list[Piece], progress: Progress) -> Iterator[Estimate]:
+def _followed(
+    pieces: list[Piece], choice: Choice, progress: Progress
+) -> Iterator[tuple[Estimate, Timeline, list[Stretch]]]:
     """Empties `pieces` as it goes, which frees each one's attitude as soon as it has been used."""
-    estimate, total = METHODS[method].load(), len(pieces)
+    total = len(pieces)
     while pieces:
         if total > 1:
             progress(total - len(pieces), total)
-        yield estimate(pieces.pop(0), placement)
+        yield follow(pieces.pop(0), choice)
     progress(total, total)
 
 
-def _on_clock_of(recording: Recording, trajectory: Trajectory, estimates: Sequence[Estimate]) -> Trajectory:
-    ends_s = np.array([estimate.trajectory.time_s[[0, -1]] for estimate in estimates]) + np.array([-1e-6, 1e-6])
-    time_s = np.concatenate([recording.time_s[start:stop] for start, stop in np.searchsorted(recording.time_s, ends_s)])
+def _on_clock_of(recording: Recording, trajectory: Trajectory, spans: Sequence[slice]) -> Trajectory:
+    time_s = np.concatenate([recording.time_s[span] for span in spans])
     return trajectory if np.array_equal(time_s, trajectory.time_s) else trajectory_at(trajectory, time_s)
 
 
-def _summary(trajectory: Trajectory, estimates: Sequence[Estimate]) -> dict[str, float]:
-    totals: Counter[str] = Counter()
-    for estimate in estimates:
-        totals.update(estimate.totals)
-    summary: dict[str, float] = {"duration_s": trajectory.duration_s, **totals}
-    if "distance_m" not in summary:
-        summary["distance_m"] = float(norms(np.diff(trajectory.pos_m, axis=0)).sum())
+def _summary(trajectory: Trajectory, totals: Mapping[str, float]) -> dict[str, float]:
+    summary = {"duration_s": trajectory.duration_s, **totals}
     if summary.get("walking_s") and "steps" in summary:
         summary["cadence_spm"] = 60 * summary["steps"] / summary["walking_s"]
     return summary | {"climb_m": float(trajectory.pos_m[-1, 2] - trajectory.pos_m[0, 2])}

@@ -6,6 +6,7 @@ from typing import Any
 
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Segment, Trajectory
+from imuforge.recon.activity.timeline import ActivityBout
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +24,23 @@ class Estimate:
     faces_north: bool = False
 
 
+@dataclass(frozen=True)
+class Stretch:
+    """A time during which the sensor stayed in one place on the body, and the method that followed it there."""
+
+    start_s: float
+    end_s: float
+    placement: str
+    method: str
+
+
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
-    """A trajectory, with what was assumed to get it. `drift_bound` says what keeps the position from running away."""
+    """A trajectory, with what was assumed to get it. `drift_bound` says what keeps the position from running away.
+
+    `placement` and `method` are those that served most of the motion; `stretches` has them all. `bouts` say what the
+    person did.
+    """
 
     trajectory: Trajectory
     method: str
@@ -34,6 +49,8 @@ class Reconstruction:
     notes: tuple[Note, ...] = ()
     summary: Mapping[str, float] = field(default_factory=dict)
     segments: tuple[Segment, ...] = ()
+    bouts: tuple[ActivityBout, ...] = ()
+    stretches: tuple[Stretch, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -49,4 +66,6 @@ class Reconstruction:
             "notes": [asdict(note) for note in self.notes],
             "warnings": list(self.warnings),
             "segments": [asdict(segment) for segment in self.segments],
+            "bouts": [asdict(bout) for bout in self.bouts],
+            "stretches": [asdict(stretch) for stretch in self.stretches],
         }

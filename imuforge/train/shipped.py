@@ -12,6 +12,12 @@ MODELS = (
     Shipped("gait", (f"gait {_FOLDERS} --leave-out 4 --seed 0 -o {{out}}",), data=_STUDIES),
     Shipped("gdsr", ("gdsr --seed 0 --checkpoints {work} -o {out}",)),
     Shipped("walking", ("walking {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
+    Shipped(
+        "activity",
+        ("activity {data} --hold-out --seed 0 --checkpoints {work} -o {out}",),
+        _PEOPLE,
+        (*_POCKETS, *_EVERYDAY, "sessions", "tracks/free", "mocap/library"),
+    ),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
     Shipped("pdr3d", ("pdr3d --pocket-data {data}/motionsense --seed 0 -o {out}",), _PEOPLE, _POCKETS),
     *(

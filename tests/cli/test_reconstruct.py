@@ -54,3 +54,13 @@ def test_a_bad_output_is_one_line_and_touches_nothing(cli, gesture, tmp_path, ou
     assert (outcome.code, outcome.err.count("\n")) == (2, 1)
     assert cause in outcome.err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_reconstruct_lists_what_the_person_did(cli, tmp_path):
+    imuforge.write(synth.from_gait("walk:8,sit:8", placement="pocket", rate_hz=50).recording, tmp_path / "imu.csv")
+    lines = cli("reconstruct", tmp_path / "imu.csv", "-o", tmp_path / "track.csv").out.splitlines()
+    said = json.loads(cli("reconstruct", tmp_path / "imu.csv", "-o", tmp_path / "track.csv", "--json").out)
+    names = [bout["activity"] for bout in said["bouts"]]
+    assert [line.split()[2] for line in lines[-len(names) :]] == names
+    assert (names[0], names[-1]) == ("walk", "sit")
+    assert imuforge.read_trajectory(tmp_path / "track.csv").activity[-1] == "sit"

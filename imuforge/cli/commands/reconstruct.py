@@ -1,15 +1,21 @@
 """`imuforge reconstruct`."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from imuforge.cli.output import JsonFlag, progress_bar, report, tell
+from imuforge.cli.output import JsonFlag, progress_bar, report, say, tell
 from imuforge.cli.read_options import ReadOptions, reads_recording
 from imuforge.core.errors import InputError
 from imuforge.recon.methods import METHODS
+
+if TYPE_CHECKING:
+    from imuforge.recon.activity.timeline import ActivityBout
+
+MOST_BOUTS = 30
 
 
 def register(app: typer.Typer) -> None:
@@ -35,7 +41,7 @@ def reconstruct(
     extension: Annotated[str, typer.Option("--format", help="For a folder: the extension of each track.")] = "csv",
     as_json: JsonFlag = False,
 ) -> None:
-    """Turn a recording into a 3D trajectory."""
+    """Turn a recording into a 3D trajectory, and say what the person did."""
     from imuforge.jobs.reconstruct import is_batch
 
     options: dict[str, Any] = {"placement": placement, "method": method, "orientation": orientation}
@@ -59,6 +65,22 @@ def _one(source: Path, output: Path, options: dict[str, Any], as_json: bool) -> 
     segments = {"segments": ", ".join(segment.kind for segment in result.segments) or None}
     how = {"placement": result.placement, "method": result.method, "drift_bound": result.drift_bound}
     report({**how, **result.summary, **segments, "output": output}, as_json)
+    for line in _bout_lines(result.bouts) if result.placement != "free" or len(result.stretches) > 1 else ():
+        say(line)
+
+
+def _bout_lines(bouts: "Sequence[ActivityBout]") -> Iterator[str]:
+    """Each bout, or the time spent in each activity where they are too many to read."""
+    if len(bouts) <= MOST_BOUTS:
+        yield "\n  from, s    to, s  activity     placement  confidence"
+        for bout in bouts:
+            start_s, end_s = bout.start_s - bouts[0].start_s, bout.end_s - bouts[0].start_s
+            yield f"{start_s:9.1f}{end_s:9.1f}  {bout.activity:<13}{bout.placement:<11}{bout.confidence:.2f}"
+        return
+    yield "\nactivity      bouts  time, s  (--json lists each bout)"
+    for name in dict.fromkeys(bout.activity for bout in bouts):
+        lengths_s = [bout.end_s - bout.start_s for bout in bouts if bout.activity == name]
+        yield f"{name:<12}{len(lengths_s):7}{sum(lengths_s):9.0f}"
 
 
 def _many(folder: Path, output: Path, options: dict[str, Any], as_json: bool) -> None:

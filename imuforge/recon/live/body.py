@@ -1,5 +1,6 @@
 """A sensor in the hand, in a pocket or at the waist: the steps of pdr3d, joined into a smooth path."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,23 +10,32 @@ from imuforge.core.arrays import Floats
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.recon.live.clock import TICK_S
 from imuforge.recon.live.motion import Tick
+from imuforge.recon.live.watch import Watch
 from imuforge.recon.pdr3d.extrema import HOP
 from imuforge.recon.pdr3d.footfalls import ACC, GYR, LONGEST_STEP_S, QUAT
 from imuforge.recon.pdr3d.pedometer import Pedometer, Step
+from imuforge.recon.walking.postures import level_m
 
 FOLLOW_RADPS = 2.5
 """Motion slower than this comes from the steps. Quicker motion, the bounce and the sway, comes from the sensor."""
+VERDICT_S = 3.5
+"""A step counts only if, within this time, the watch says that the person is going somewhere."""
+CHANGE_S = 1.0
 
 
 class BodyMotion:
     """A step is known only after it is over, so the position follows the sum of the steps on a damped spring."""
 
-    def __init__(self, pedometer: Pedometer) -> None:
+    def __init__(self, pedometer: Pedometer, watch: Watch, height_m: float | None) -> None:
         self.pos_m: Floats = np.zeros(3)
         self.vel_mps: Floats = np.zeros(3)
         self.quat_wxyz: Floats = np.array(IDENTITY_WXYZ)
         self.state = STILL
-        self._pedometer = pedometer
+        self._pedometer, self._watch, self._height_m = pedometer, watch, height_m
+        self._posture = (watch.posture, watch.fell)
+        self._level_m = level_m(*self._posture, watch.place, height_m)
+        self._waiting: deque[Step] = deque()
+        self._clock_s = 0.0
         self._block = np.zeros((HOP, 10))
         self._filled = 0
         self._due: Iterator[Step] = iter(())
@@ -37,6 +47,7 @@ class BodyMotion:
 
     def advance(self, tick: Tick) -> None:
         self._count_steps(tick)
+        self._take_posture()
         # The lead reaches each step's end when the next one is due, and so moves at the walker's own speed.
         lead_mps = (self._stepped_m - self._lead_m) / max(self._lead_left_s, TICK_S)
         self._lead_m += lead_mps * TICK_S
@@ -56,8 +67,25 @@ class BodyMotion:
         if not self._filled:
             self._due = self._pedometer.push(self._block)
         elif step := next(self._due, None):
-            self._stepped_m += step.move_m
-            self._lead_left_s = max(self._lead_left_s, 0) / 2 + step.end_s - step.start_s
-            self._since_step_s, self.state = 0.0, step.state
+            self._waiting.append(step)
+        self._clock_s += TICK_S
+        if self._waiting and self._watch.travels:
+            self._take(self._waiting.popleft())
+        elif self._waiting and self._clock_s - self._waiting[0].end_s > VERDICT_S:
+            self._waiting.popleft()
         if self._pedometer.still or self._since_step_s > LONGEST_STEP_S:
             self.state = STILL
+
+    def _take(self, step: Step) -> None:
+        x, y, z = step.move_m
+        self._stepped_m += step.move_m if self._watch.has_gyroscope else (np.hypot(x, y), 0, z)
+        self._lead_left_s = max(self._lead_left_s, 0) / 2 + step.end_s - step.start_s
+        self._since_step_s, self.state = 0.0, step.state
+
+    def _take_posture(self) -> None:
+        watch = self._watch
+        if (watch.posture, watch.fell) != self._posture:
+            before_m, self._posture = self._level_m, (watch.posture, watch.fell)
+            self._level_m = level_m(watch.posture, watch.fell, watch.place, self._height_m)
+            self._stepped_m[2] += self._level_m - before_m
+            self._lead_left_s = max(self._lead_left_s, CHANGE_S)

@@ -16,19 +16,21 @@ from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.activity.network import OTHER, UNSURE
 from imuforge.recon.calibration import walker_for
 from imuforge.recon.live.body import BodyMotion
 from imuforge.recon.live.foot import FootMotion
 from imuforge.recon.live.free import FreeMotion
 from imuforge.recon.live.motion import LiveFilter, Tick
 from imuforge.recon.live.run import Run
-from imuforge.recon.live.watch import PlacementWatch
+from imuforge.recon.live.watch import Watch
 from imuforge.recon.methods import ON_THE_BODY
 from imuforge.recon.pdr3d.model import load_coefficients
 from imuforge.recon.pdr3d.north import FACES_NORTH
 from imuforge.recon.pdr3d.pedometer import Pedometer
 from imuforge.recon.piece import Settings
-from imuforge.recon.placement import PlacementGuess, modelled_as
+from imuforge.recon.placement import PlacementGuess, modelled_as, place_named
+from imuforge.recon.tilt_only import NO_HEADING
 
 _LARGEST_READING = 1e4
 _LONGEST_FALL_S = 2.0
@@ -41,13 +43,17 @@ _NO_GRAVITY = Note(
 
 @dataclass(frozen=True, eq=False)
 class LivePose:
-    """`state` is still, walk, jog, stairs_up or stairs_down; for free motion, still or moving."""
+    """`state` is still, walk, jog, stairs_up or stairs_down; for free motion, still or moving.
+
+    `activity` is as in a trajectory, but about a second late.
+    """
 
     time_s: float
     pos_m: Floats
     quat_wxyz: Floats
     vel_mps: Floats
     state: str
+    activity: str = UNSURE
 
 
 class LiveTracker:
@@ -65,14 +71,15 @@ class LiveTracker:
         calibration: PathLike | None = None,
         use_magnetometer: bool = True,
     ) -> None:
-        placement, assumed = modelled_as(placement)
+        place, (placement, assumed) = place_named(placement), modelled_as(placement)
         settings = Settings(use_magnetometer=use_magnetometer, height_m=height_m, calibration=calibration)
         # Files are read now, so that a bad one is refused at once and no sample waits for the disk.
         self._coefficients = load_coefficients()
         self._walkers = {place: walker_for(settings, "pdr3d", place) for place in ON_THE_BODY}
         self._use_magnetometer = use_magnetometer
         self._placement = None if placement == "auto" else placement
-        self._watch = PlacementWatch() if placement == "auto" else None
+        self._watch = Watch(place)
+        self._is_free = placement == FREE
         self._run: Run | None = None
         self._pose = LivePose(0.0, np.zeros(3), np.array(IDENTITY_WXYZ), np.zeros(3), STILL)
         self._notes: dict[Note, None] = dict.fromkeys(assumed)
@@ -90,9 +97,14 @@ class LiveTracker:
         return fresh
 
     def update(
-        self, time_s: float, acc_mps2: ArrayLike, gyr_radps: ArrayLike, mag_ut: ArrayLike | None = None
+        self, time_s: float, acc_mps2: ArrayLike, gyr_radps: ArrayLike | None, mag_ut: ArrayLike | None = None
     ) -> LivePose:
-        """Take one sample, in SI and in the sensor's axes. A sample that cannot be used leaves the pose as it was."""
+        """Take one sample, in SI and in the sensor's axes. A sample that cannot be used leaves the pose as it was.
+
+        With no gyroscope, give None for `gyr_radps` throughout: the heading is then unknown.
+        """
+        if gyr_radps is None:
+            gyr_radps, self._watch.has_gyroscope, self._notes[NO_HEADING] = (0, 0, 0), False, None
         time_s, sample = float(time_s), np.concatenate([_vector(acc_mps2, "acc_mps2"), _vector(gyr_radps, "gyr_radps")])
         if not (math.isfinite(time_s) and np.abs(sample).max() < _LARGEST_READING):
             self._notes[_SKIPPED] = None
@@ -104,28 +116,30 @@ class LiveTracker:
             run = self._run = self._start(time_s, sample)
         else:
             for tick in run.advance(time_s, sample):
-                if self._watch is not None and (guess := self._watch.verdict(tick, self._placement)):
-                    self._change_placement(guess, run, self._watch.ticks)
+                if not self._is_free:
+                    self._watch.advance(tick)
+            if guess := self._watch.verdict(self._placement):
+                self._change_placement(guess, run, self._watch.ticks)
         if mag_ut is not None and self._use_magnetometer and np.isfinite(field := _vector(mag_ut, "mag_ut")).all():
             run.find_north(field)
             if run.faces_north:
                 self._notes[FACES_NORTH] = None
-        self._pose = LivePose(time_s, *run.pose())
+        self._pose = LivePose(time_s, *run.pose(), OTHER if self._is_free else self._watch.activity)
         return self._pose
 
     def _start(self, time_s: float, sample: Floats) -> Run:
         if self._run is None:
             return Run(time_s, sample, self._motion(), np.zeros(3), None)
         self._notes[_GAP] = None
-        if self._watch is not None:
-            self._watch.ticks.clear()
+        self._watch.ticks.clear()
         return Run(time_s, sample, self._motion(), self._pose.pos_m.copy(), self._pose.quat_wxyz.copy())
 
     def _motion(self) -> LiveFilter:
-        if self._placement in self._walkers:
-            walker = self._walkers[self._placement]
+        if self._placement in self._walkers or not self._watch.has_gyroscope:
+            placement = self._placement if self._placement in self._walkers else "pocket"
+            walker = self._walkers[placement]
             self._notes.update(dict.fromkeys(walker.notes))
-            return BodyMotion(Pedometer(self._coefficients, self._placement, walker))
+            return BodyMotion(Pedometer(self._coefficients, placement, walker), self._watch, walker.height_m)
         return FootMotion() if self._placement == "foot" else FreeMotion()
 
     def _change_placement(self, guess: PlacementGuess, run: Run, past: Iterable[Tick]) -> None:

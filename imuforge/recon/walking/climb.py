@@ -4,14 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from imuforge.core.arrays import Bools, Floats, Ints
+from imuforge.core.arrays import Bools, Floats, Ints, norms
+from imuforge.recon.activity.grammar import STAND
+from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.walking.drift import DriftModel, follow
 from imuforge.recon.walking.flights import LEAST_NOISE_MPS, RISER_M, find_flights
 from imuforge.recon.walking.gait import Gait
+from imuforge.recon.walking.postures import changes_of
 from imuforge.recon.walking.signals import TICK_HZ
 from imuforge.signal.averages import moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.weights import cauchy
+
+REACH_M = 0.6
+"""How far a stoop or a lifted arm may take the sensor above or below its usual height."""
+HANDLED_RADPS = 0.12
+"""A sensor that tips this fast on someone who stands is being moved about, which is no sign of a lift."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +41,28 @@ class Climb:
         return ascent_m, descent_m
 
 
-def climb_of(gait: Gait, looks: Floats, barometer_m: Floats | None) -> Climb:
-    """`looks` (N, 2) are the log odds of stairs down and of stairs up, against level, from the steps' waveform."""
-    inertial_mps = _without_bias(gait.rhythm.at_ticks(gait.signals.vel_mps[:, 2]), gait)
-    rough_mps, noise_mps = find_flights(gait, inertial_mps, looks, barometer_m)
+def climb_of(gait: Gait, timeline: Timeline, looks: Floats, barometer_m: Floats | None) -> Climb:
+    """`looks` (N, 2) are the log odds of stairs down and of stairs up, against level, from `stair_looks`."""
+    changing = moving_mean(changes_of(timeline), 3) > 0.01
+    inertial_mps = _without_bias(_held_through(gait.rhythm.at_ticks(gait.signals.vel_mps[:, 2]), changing), gait)
+    handled = (gait.moving < 0.5) & (moving_mean(norms(np.gradient(gait.up, axis=0)) * TICK_HZ, 4) > HANDLED_RADPS)
+    may_ride = ~changing & ~handled & (timeline.posture == STAND) & ~np.isin(timeline.activity, ("cycle", "jump"))
+    rough_mps, noise_mps = find_flights(gait, inertial_mps, looks, may_ride, barometer_m)
     way = np.sign(rough_mps).astype(int)
     near = moving_mean(np.abs(way), 3) > 0.01
     vel_mps = _refined_mps(gait, inertial_mps, rough_mps, near, noise_mps)
     floor_m = running_integral(vel_mps * near, TICK_HZ)
     if barometer_m is not None:
         floor_m = floor_m + _barometer_correction_m(barometer_m - floor_m, gait, near)
-    wobble_m = running_integral(vel_mps * ~near, TICK_HZ)
-    return Climb(way, floor_m, floor_m + wobble_m - follow(wobble_m, 1.0 + 10 * gait.moving, 0.02))
+    wobble_m = running_integral(vel_mps * ~near * ~changing * (1 - gait.resting), TICK_HZ)
+    wobble_m -= follow(wobble_m, 1.0 + 10 * gait.moving + 100 * gait.resting, 0.02)
+    return Climb(way, floor_m, floor_m + REACH_M * np.tanh(wobble_m / REACH_M))
+
+
+def _held_through(vel_mps: Floats, changing: Bools) -> Floats:
+    """Sitting down and getting up do not change the floor, so whatever velocity they add is left out."""
+    steps_mps = np.diff(vel_mps, prepend=vel_mps[0])
+    return vel_mps - np.cumsum(steps_mps * changing)
 
 
 def _without_bias(vel_mps: Floats, gait: Gait) -> Floats:

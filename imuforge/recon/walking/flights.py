@@ -7,7 +7,7 @@ the look of the steps and the barometer together, and so decides on whole flight
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, true_runs
+from imuforge.core.arrays import Bools, Floats, true_runs
 from imuforge.recon.walking.drift import follow
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_HZ
@@ -18,6 +18,10 @@ RISER_M = 0.17
 WOBBLE_MPS = 0.13
 """Anything slower is the body or the hand moving, not a climb."""
 LEAST_NOISE_MPS = 0.03
+NOISIEST_RIDE_MPS = 0.065
+"""A lift or an escalator shows in integration alone, so with more noise than this none is believed."""
+DOUBT_BY_NOISE = ((0.035, 0.08), (0.4, 4.0))
+"""The most that steps which look level may say against stairs: little where integration is clean enough to tell."""
 ENTRY_COST, CLIMBING_COST, TURNING_COST = 4.5, 0.15, 5.0
 """Of starting or ending a climb, of each second of it, and of each second of turning sharply on stairs."""
 LANDING_COST = 1.2
@@ -26,8 +30,6 @@ GLITCH_COST = 16.0
 """Of putting a jump of any size down to the sensor."""
 LONGEST_FLIGHT_S, ENDLESS_COST = 35, 0.4
 """A longer climb on foot, with no landing, must do without the look of its steps, and pays this much a second."""
-STEADY_SAY = 0.1
-"""The network has seen real stairs only from a pocket, so it has this much say where the sensor does not swing."""
 
 _RATES_MPS = np.concatenate([np.arange(3, 10) * 0.06, np.arange(0.62, 1.0, 0.1), np.arange(1.05, 2.6, 0.15)])
 _SLOW_MPS = np.array([-0.12, -0.06, 0.0, 0.06, 0.12])
@@ -40,17 +42,22 @@ _SECOND = round(TICK_HZ)
 _SECONDS = slice(None, None, _SECOND)
 
 
-def find_flights(gait: Gait, inertial_mps: Floats, looks: Floats, barometer_m: Floats | None) -> tuple[Floats, Floats]:
+def find_flights(
+    gait: Gait, inertial_mps: Floats, looks: Floats, may_ride: Bools, barometer_m: Floats | None
+) -> tuple[Floats, Floats]:
     """At ticks: a rough rate of climb, which is 0 on the level, and the noise that integration gains in a second."""
     jumps_mps, looks = _jumps_mps(inertial_mps), _tempered(looks, gait)
     noise_mps = np.maximum(running_quantile(np.abs(jumps_mps), 41, 0.5) / 0.6, _aliasing_mps(gait))
     noise_mps += 3 * moving_mean(gait.mishap_mps, 3 * _SECOND)[_SECONDS]
-    path_mps = _likeliest_path(_state_costs(gait, looks, barometer_m), jumps_mps, noise_mps)
+    looks = np.maximum(looks, -np.interp(noise_mps, *DOUBT_BY_NOISE)[:, None])
+    if barometer_m is None:
+        may_ride = may_ride & (noise_mps < NOISIEST_RIDE_MPS).repeat(_SECOND)[: len(gait)]
+    path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
     flights = true_runs((np.abs(path_mps) > WOBBLE_MPS) & (gait.moving[_SECONDS] > 0.5) & (looks.max(axis=1) > -1))
     if len(endless := flights[flights[:, 1] - flights[:, 0] > LONGEST_FLIGHT_S]):
         for start, stop in endless:
             looks[start:stop] = np.minimum(looks[start:stop], 0) - ENDLESS_COST
-        path_mps = _likeliest_path(_state_costs(gait, looks, barometer_m), jumps_mps, noise_mps)
+        path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
     path_mps, noise_mps = (at_rows(values, np.arange(len(gait)) / _SECOND) for values in (path_mps, noise_mps))
     return path_mps * (np.abs(path_mps) > WOBBLE_MPS), noise_mps
 
@@ -76,12 +83,11 @@ def _tempered(looks: Floats, gait: Gait) -> Floats:
     least = np.column_stack([running_quantile(moving_mean(look, 2), 41, 0.15) for look in each_second.T])
     habit = np.maximum(least + 1.5, 0) * np.clip(len(least) / 20 - 0.75, 0, 1)  # a short recording may be one flight
     tempered = np.clip(each_second - habit, 0, 4) + np.clip(each_second, -4, 0)
-    swings = ramp(gait.lately(gait.swing_rad, 10)[_SECONDS, None], 0.025, 0.11)
     tempered *= cauchy(moving_mean(gait.mishap_mps, 3 * _SECOND)[_SECONDS, None] / 0.1)
-    return np.asarray(tempered * (STEADY_SAY + (1 - STEADY_SAY) * swings))
+    return np.asarray(tempered)
 
 
-def _state_costs(gait: Gait, looks: Floats, barometer_m: Floats | None) -> Floats:
+def _state_costs(gait: Gait, looks: Floats, may_ride: Bools, barometer_m: Floats | None) -> Floats:
     """(seconds, states): how unlikely each vertical velocity is, jumps aside."""
     moving, cadence_hz, shake = (values[_SECONDS, None] for values in (gait.moving, gait.cadence_hz, gait.shake_mps2))
     size, turn_radps = np.abs(_STATES_MPS), np.abs(gait.turn_radps[_SECONDS, None])
@@ -89,6 +95,7 @@ def _state_costs(gait: Gait, looks: Floats, barometer_m: Floats | None) -> Float
     stairs = np.log1p((np.log(risers_a_step) / 0.5) ** 2) - looks[:, (_STATES_MPS > 0).astype(int)]
     stairs += TURNING_COST * ramp(turn_radps, 0.5, 1.4) ** 2
     carried = 0.1 * size + 1.5 * np.maximum(shake - 0.5, 0) + 2.0 * (size < 0.2)
+    carried += GLITCH_COST * ~may_ride[_SECONDS, None]
     climbing = CLIMBING_COST - np.log(moving * np.exp(-stairs) + (1.02 - moving) * np.exp(-carried) + 1e-9)
     landing = LANDING_COST * (1 - 0.8 * ramp(turn_radps, 0.2, 0.6)) * np.abs(_WAYS)  # stairs turn at their landings
     costs = np.where(size > WOBBLE_MPS, climbing, landing + 0.5 * (size / 0.06) ** 2 * (0.3 + 0.7 * moving))
@@ -96,7 +103,7 @@ def _state_costs(gait: Gait, looks: Floats, barometer_m: Floats | None) -> Float
         rate_mps = np.gradient(moving_mean(barometer_m, 2 * TICK_HZ, passes=2))[_SECONDS] * TICK_HZ
         noise_mps = running_quantile(np.abs(np.gradient(rate_mps)), 61, 0.5) * 3 + 0.1
         costs = costs + 2 * np.log1p(((rate_mps[:, None] - _STATES_MPS) / noise_mps[:, None]) ** 2 / 3)
-    costs[[0, -1]] += 0.7 * ENTRY_COST * np.abs(_WAYS)
+    costs[[0, -1]] += (0.7 * ENTRY_COST + GLITCH_COST * (1 - moving[[0, -1]])) * np.abs(_WAYS)  # a ride shows both ends
     return np.asarray(costs)
 
 

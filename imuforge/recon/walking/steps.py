@@ -7,6 +7,7 @@ import numpy as np
 
 from imuforge.body.activities import GAITS, STILL
 from imuforge.core.arrays import Floats, Strings
+from imuforge.core.files import PathLike
 from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
@@ -15,13 +16,16 @@ from imuforge.recon.calibration import WalkerScale, walker_for
 from imuforge.recon.north import north_correction_rad
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
+from imuforge.recon.tilt_only import NO_HEADING, rates_of_radps
 from imuforge.recon.walking.climb import Climb, climb_of
 from imuforge.recon.walking.gait import Gait, gait_of
 from imuforge.recon.walking.heading import heading_correction_rad
 from imuforge.recon.walking.level import LevelMotion, level_motion
+from imuforge.recon.walking.postures import add_postures
 from imuforge.recon.walking.signals import CHUNK_ROWS, TICK_HZ, integrated_mps, reduced, to_samples, to_ticks
 from imuforge.recon.walking.step_length import usual_speed_mps
-from imuforge.recon.walking.terrain import Weights, load_weights, stair_log_odds, waveforms
+from imuforge.recon.walking.terrain import stair_looks
+from imuforge.recon.walking.travel import at_gait_ticks, travel_and_sway_mps, travelling
 from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.planar import unit
@@ -32,45 +36,72 @@ NOTABLE_SHARE = 0.25
 
 
 def estimate(piece: Piece, placement: str) -> Estimate:
-    """The placement serves only to check a calibration: the rest adapts to the signal."""
+    """The placement serves only to check a calibration: the rest adapts to the signal and to the piece's timeline."""
     walker = walker_for(piece.settings, "steps", placement)
-    gait, climb, level = _analyse(piece, walker.height_m, load_weights(piece.settings.model))
-    result = _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * walker.scale))
-    return replace(result, notes=(*walker.notes, *_notes_on_scale(gait, level, walker), *result.notes))
+    steers = piece.recording.gyr_radps is not None
+    piece = piece if steers else _with_rates_of_tilt(piece)
+    gait, climb, speed_mps = _analyse(piece, walker.height_m, piece.settings.model)
+    if steers:
+        level = level_motion(gait, speed_mps)
+        result = _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * walker.scale))
+        notes = [*_note_on_scale(gait, level), *_notes_on_pace(gait, walker)]
+    else:
+        result, notes = _straight_on(piece, gait, climb, speed_mps * walker.scale), list(_notes_on_pace(gait, walker))
+    return replace(result, notes=(*walker.notes, *notes, *result.notes))
 
 
 def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats) -> Estimate:
     """As `estimate`, but at a given horizontal speed, one value for each sample of the piece."""
-    gait, climb, level = _analyse(piece, piece.settings.height_m, load_weights())
+    gait, climb, usual_mps = _analyse(piece, piece.settings.height_m, None)
+    level = level_motion(gait, usual_mps)
     vel_mps = to_ticks(reduced(piece, speed_mps)) * unit(level.vel_mps + 0.05 * gait.forward)
     return _assemble(piece, gait, climb, replace(level, vel_mps=vel_mps))
 
 
-def _analyse(piece: Piece, height_m: float | None, weights: Weights) -> tuple[Gait, Climb, LevelMotion]:
+def _with_rates_of_tilt(piece: Piece) -> Piece:
+    turning = replace(piece.recording, gyr_radps=rates_of_radps(piece.attitude.quat_wxyz, piece.rate_hz))
+    return Piece(turning, piece.settings).knowing(piece.attitude, piece.timeline)
+
+
+def _analyse(piece: Piece, height_m: float | None, model: PathLike | None) -> tuple[Gait, Climb, Floats]:
+    """The steps that go somewhere, the floor, and the speed that such steps usually have."""
     gait = gait_of(piece)
+    timeline = at_gait_ticks(piece, gait)
+    gait = travelling(gait, timeline)
     piece.settings.progress(2, 5)
     barometer_m = pressure_height_m(piece.recording)
-    looks = stair_log_odds(waveforms(gait), weights)
-    climb = climb_of(gait, looks, None if barometer_m is None else to_ticks(reduced(piece, barometer_m)))
+    barometer_m = None if barometer_m is None else to_ticks(reduced(piece, barometer_m))
+    climb = climb_of(gait, timeline, stair_looks(gait, timeline, model), barometer_m)
     piece.settings.progress(3, 5)
-    speed_mps = usual_speed_mps(gait, moving_mean(np.abs(climb.way), 2), height_m)
-    return gait, climb, level_motion(gait, speed_mps)
+    return gait, climb, usual_speed_mps(gait, moving_mean(np.abs(climb.way), 2), height_m)
 
 
 def _assemble(piece: Piece, gait: Gait, climb: Climb, level: LevelMotion) -> Estimate:
     piece.settings.progress(4, 5)
-    mean_mps = level.vel_mps * (1 - gait.resting)
+    travel_mps, sway_mps = travel_and_sway_mps(gait, level.vel_mps * (1 - gait.resting))
     quat, vel_mps, faces_north = _steered(
-        piece, heading_correction_rad(gait, level), _velocity_mps(piece, gait, climb, mean_mps)
+        piece, heading_correction_rad(gait, level), _velocity_mps(piece, gait, climb, travel_mps + sway_mps)
     )
+    trajectory, totals = _track(piece, gait, climb, quat, vel_mps), _totals(piece, gait, climb, travel_mps)
+    notes = (*_notes_on_heading(piece, faces_north), *_notes_on_pressure(piece))
+    return Estimate(trajectory, notes, totals, faces_north=faces_north)
+
+
+def _straight_on(piece: Piece, gait: Gait, climb: Climb, speed_mps: Floats) -> Estimate:
+    """With no gyroscope, turns do not show, and the tilt is too rough to integrate sway by."""
+    vel_mps = _velocity_mps(piece, gait, climb, speed_mps)
+    vel_mps[:, 0], vel_mps[:, 1] = to_samples(piece, speed_mps), 0
+    trajectory = _track(piece, gait, climb, piece.attitude.quat_wxyz, vel_mps)
+    return Estimate(trajectory, (NO_HEADING, *_notes_on_pressure(piece)), _totals(piece, gait, climb, speed_mps))
+
+
+def _track(piece: Piece, gait: Gait, climb: Climb, quat_wxyz: Floats, vel_mps: Floats) -> Trajectory:
     pos_m = running_integral(vel_mps, piece.rate_hz)
     # The bounce must not add up to a climb over thousands of steps.
     pos_m[:, 2] += to_samples(piece, climb.height_m - gait.rhythm.at_ticks(reduced(piece, pos_m[:, 2])))
+    add_postures(piece, pos_m[:, 2], vel_mps[:, 2])
     pos_m[:, 2] -= pos_m[0, 2]
-    trajectory = Trajectory(piece.recording.time_s, pos_m, quat, vel_mps, _states(piece, gait, climb))
-    totals = _totals(piece, gait, climb, mean_mps)
-    notes = tuple(_notes(piece, totals["steps"], faces_north))
-    return Estimate(trajectory, notes, totals, faces_north=faces_north)
+    return Trajectory(piece.recording.time_s, pos_m, quat_wxyz, vel_mps, _states(piece, gait, climb))
 
 
 def _velocity_mps(piece: Piece, gait: Gait, climb: Climb, mean_mps: Series) -> Floats:
@@ -115,26 +146,30 @@ def _totals(piece: Piece, gait: Gait, climb: Climb, mean_mps: Series) -> dict[st
     }
 
 
-def _notes(piece: Piece, steps: float, faces_north: bool) -> Iterator[Note]:
-    recording = piece.recording
-    if not steps:
-        yield Note("warning", "no steps were found, so the track stays in place; if no one walks, try --placement free")
+def _notes_on_heading(piece: Piece, faces_north: bool) -> Iterator[Note]:
     if faces_north:
         yield Note("assumed", "the magnetometer gives north, so x is east and y is north")
-    elif recording.mag_ut is not None and piece.settings.use_magnetometer:
+    elif piece.recording.mag_ut is not None and piece.settings.use_magnetometer:
         yield Note("warning", "the magnetic field is disturbed, so heading comes from the gyroscope alone")
-    if recording.pressure_hpa is not None:
-        if pressure_height_m(recording) is None:
+
+
+def _notes_on_pressure(piece: Piece) -> Iterator[Note]:
+    if piece.recording.pressure_hpa is not None:
+        if pressure_height_m(piece.recording) is None:
             yield Note("warning", "the pressure is stuck or is not that of air in hPa, so it is not used")
         else:
             yield Note("assumed", "the barometer gives height")
 
 
-def _notes_on_scale(gait: Gait, level: LevelMotion, walker: WalkerScale) -> Iterator[Note]:
+def _note_on_scale(gait: Gait, level: LevelMotion) -> Iterator[Note]:
+    if gait.moving.any():
+        scale = np.average(level.step_scale, weights=gait.moving)
+        yield Note("assumed", f"steps are {scale:.2f} times the usual length, going by turns, starts and stops")
+
+
+def _notes_on_pace(gait: Gait, walker: WalkerScale) -> Iterator[Note]:
     if not gait.moving.any():
         return
-    scale = np.average(level.step_scale, weights=gait.moving)
-    yield Note("assumed", f"steps are {scale:.2f} times the usual length, going by turns, starts and stops")
     running_share = np.average(gait.running, weights=gait.moving)
     if not walker.calibrated_running and running_share > NOTABLE_SHARE:
         remedy = "use a --calibration made at that pace"

@@ -12,9 +12,11 @@ from imuforge.nets.files import load_model
 from imuforge.nets.layers import Conv, Dropout, Layer, Pool, weight_shapes
 from imuforge.nets.runner import Weights as Weights
 from imuforge.nets.runner import run
+from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_ROWS, from_ticks
 from imuforge.signal.planar import horizontal, unit
+from imuforge.signal.weights import ramp
 
 KIND = "walking"
 SHIPPED = MODELS_DIR / "walking.safetensors"
@@ -32,7 +34,23 @@ LAYERS: tuple[Layer, ...] = (
 )
 MARGIN_ROWS = 25
 """How far the network sees to either side of a tick."""
+STEADY_SAY = 0.1
+"""Neither network has seen real stairs from a phone held steady, so there it has only this much say."""
 _CHUNK_TICKS = 400
+
+
+def stair_looks(gait: Gait, timeline: Timeline, model: PathLike | None) -> Floats:
+    """(ticks, 2): the log odds of stairs down and of stairs up, as far as they can be believed.
+
+    They are the timeline's. On a thigh this network has an equal say, and a `model` of the user's has the only one.
+    """
+    looks = timeline.stairs.clip(-5, 5) * np.where(timeline.placement == "hand", STEADY_SAY, 1)[:, None]
+    share = np.isin(timeline.placement, ("pocket", "thigh"))[:, None] / 2 if model is None else np.ones((1, 1))
+    if not share.any():
+        return np.asarray(looks)
+    swings = ramp(gait.lately(gait.swing_rad, 10), 0.025, 0.11)[:, None]
+    own = stair_log_odds(waveforms(gait), load_weights(model)).clip(-5, 5) * (STEADY_SAY + (1 - STEADY_SAY) * swings)
+    return np.asarray(looks + share * (own - looks))
 
 
 def load_weights(path: PathLike | None = None) -> Weights:

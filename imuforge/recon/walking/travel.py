@@ -1,0 +1,36 @@
+"""Rhythm is not travel: only the steps that the timeline takes for going somewhere move the track."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from imuforge.recon.activity.timeline import Timeline
+from imuforge.recon.piece import Piece
+from imuforge.recon.walking.gait import Gait
+from imuforge.recon.walking.signals import TICK_HZ
+from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.planar import unit
+from imuforge.signal.weights import ramp
+
+PAUSE_S = 4.0
+"""A pause this short is part of the walk, and whatever the person shuffles in it counts."""
+SWAY_S, REACH_M = 4.0, 0.4
+"""Someone who stays is back in place within about so long, and strays no further."""
+
+
+def at_gait_ticks(piece: Piece, gait: Gait) -> Timeline:
+    return piece.timeline.at(piece.recording.time_s[0] + 1e-3 + np.arange(len(gait)) / TICK_HZ)
+
+
+def travelling(gait: Gait, timeline: Timeline) -> Gait:
+    """The timeline has the veto, but the rhythm knows better just when a walk begins and ends."""
+    return replace(gait, moving=gait.moving * ramp(moving_mean(timeline.travel, 3), 0.15, 0.35))
+
+
+def travel_and_sway_mps(gait: Gait, vel_mps: Series) -> tuple[Series, Series]:
+    """The part of a horizontal velocity that goes somewhere, and what is left of the rest once it cannot add up."""
+    going = moving_mean(gait.moving, PAUSE_S * TICK_HZ) > 0.05
+    strayed_m = np.cumsum(vel_mps * ~going) / TICK_HZ
+    strayed_m -= moving_mean(strayed_m, SWAY_S * TICK_HZ, passes=2)
+    strayed_m = unit(strayed_m + 1e-12) * REACH_M * np.tanh(np.abs(strayed_m) / REACH_M)
+    return vel_mps * going, np.diff(strayed_m, prepend=0) * TICK_HZ

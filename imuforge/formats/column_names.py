@@ -10,6 +10,7 @@ from imuforge.formats.units import is_unit
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _SEPARATOR = re.compile(r"[\s_,/]+")
+_AFTER_AXIS = re.compile(r"(?<=[a-z][XYZ])(?=[A-Z][a-z])")
 _ROLES = {
     "label": r"labels?|activity(?:id|name|label|type|code)?|act|class|gt|gesture|exercise|annotation|action|state|tag",
     "subject": r"(?:subject|subj|user|participant|person|volunteer)(?:id|name|no|number)?",
@@ -19,7 +20,9 @@ _ROLES = {
     "counter": r"(?:packet|sample|frame)?(?:counter|count)|(?:packet|sample|frame)(?:number|no|num|index|id)?|seq",
 }
 _TIME = re.compile(
-    r"time(?!zone|out|step|diff|delta)|stamp|epoch|elapsed|millis|micros|nanos|^(?:t|ts|s|ms|us|ns|m?secs?|seconds?)$"
+    r"time(?!zone|out|step|diff|delta|ter)|stamp|epoch|elapsed|millis|micros|nanos"
+    r"|^(?:t|ts|s|ms|us|ns|m?secs?|seconds?)$"
+    r"|^(?:gpst|gps(?:sec(?:ond)?s?|ms)|(?:gps|i)?[st]ow)$"
     r"|^(?:date|utc|unix|clock|ticks?|tid|tijd|czas|aika)|zeit|temps|tiempo|^tempo$|время|时间|時間|時刻|시간"
 )
 _NOT_TIME = re.compile(r"(?:delta|diff|sampling|loop|cycle|exposure)time|^dtime|timeinterval$|stamprelative$")
@@ -44,8 +47,8 @@ def squash(text: str) -> str:
 
 @lru_cache(maxsize=8192)
 def parse_name(text: str) -> Name:
-    """The unit stands in brackets, or is the last word or words: `Acc X (g)`, `acc_x_m_s2`, `Time / s`."""
-    text = unicodedata.normalize("NFKC", text[:400]).lower().strip()
+    """The unit stands in brackets, or is the last word or words: `Acc X (g)`, `acc_x_m_s2`, `AccXMps2`."""
+    text = unicodedata.normalize("NFKC", _AFTER_AXIS.sub(" ", text[:400])).lower().strip()
     for found in reversed(list(_BRACKETS.finditer(text))):
         if is_unit(found[1]):
             base = f"{text[: found.start()]} {text[found.end() :]}".strip(" _")

@@ -8,7 +8,7 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike, check_output
 from imuforge.core.windows import Windows
 from imuforge.formats import uci_har
-from imuforge.formats.options import Columns, Options
+from imuforge.formats.options import Columns, Options, Select
 from imuforge.formats.parsing.containers import file_source, files_under, sources_in
 from imuforge.formats.registry import Kind, format_of, read_as
 from imuforge.formats.sessions import companions_of, named_tables, sessions_among
@@ -16,7 +16,9 @@ from imuforge.formats.trajectories import is_trajectory
 from imuforge.formats.window_sets.shards import holds_shards, read_shards
 
 
-def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | None = None) -> Kind:
+def kind_of(
+    path: PathLike, *, columns: Columns | None = None, encoding: str | None = None, select: Select | None = None
+) -> Kind:
     """By the extension, or by a table's first lines. Whatever is not plainly something else is a recording."""
     file = Path(path)
     if file.is_dir():
@@ -25,7 +27,7 @@ def kind_of(path: PathLike, *, columns: Columns | None = None, encoding: str | N
         file_source(file)  # refuses what is missing, whatever its extension
         if (known := format_of(file)) and known.holds != "table":
             return known.holds
-        sources, options = sources_in(file), Options(columns=columns, encoding=encoding)
+        sources, options = sources_in(file), Options(columns=columns, encoding=encoding, select=select)
         tables = named_tables(sources[0], options, head_only=True) if len(sources) == 1 else []
         return "trajectory" if any(map(is_trajectory, tables)) else "recording"
 

@@ -1,5 +1,7 @@
 """Limits on input, far above real use, so that a broken or hostile file is refused before it fills the memory."""
 
+from typing import IO
+
 from imuforge.core.errors import InputError
 from imuforge.core.files import MAX_UNPACKED_BYTES
 
@@ -11,6 +13,10 @@ MAX_FILES = 100_000
 MAX_PACKING_RATIO = 250
 PACKING_RATIO_FROM_BYTES = 2**25
 MAX_LABEL_BYTES = 2**31
+MAX_WHOLE_BYTES = 2**30
+"""For formats that are parsed in one piece, such as JSON."""
+MAX_TOPICS = 2_000
+MAX_DEPTH = 32
 
 
 class LimitError(InputError):
@@ -43,3 +49,26 @@ def check_line(length_bytes: int) -> None:
 def check_file_count(count: int) -> None:
     if count > MAX_FILES:
         raise LimitError(f"it holds over {MAX_FILES:,} files, which is the limit; give a smaller folder or archive")
+
+
+def check_topics(count: int) -> None:
+    if count > MAX_TOPICS:
+        raise LimitError(f"it holds over {MAX_TOPICS:,} topics or arrays, which is the limit; export the sensors alone")
+
+
+def check_depth(depth: int) -> None:
+    if depth > MAX_DEPTH:
+        raise LimitError(f"it is nested over {MAX_DEPTH} deep, which is the limit; export the samples as a flat list")
+
+
+def check_whole(size_bytes: int) -> None:
+    if size_bytes > MAX_WHOLE_BYTES:
+        raise LimitError(f"it holds over {MAX_WHOLE_BYTES >> 30} GiB, the limit for this format; split it, or use CSV")
+
+
+def read_whole(stream: IO[bytes]) -> bytes:
+    parts: list[bytes] = []
+    while part := stream.read(2**24):
+        parts.append(part)
+        check_whole(sum(map(len, parts)))
+    return b"".join(parts)

@@ -1,10 +1,14 @@
 """What a user can tell the reader, checked before any file is opened."""
 
 import codecs
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
+from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.units import option_scale
@@ -12,7 +16,7 @@ from imuforge.formats.units import option_scale
 Columns = str | Sequence[str] | Mapping[str, str]
 Select = str | Sequence[str] | Mapping[str, object]
 NO_TIME = "none"
-TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding")
+TRAJECTORY_OPTIONS = ("rate_hz", "time_unit", "columns", "select", "encoding", "axes", "up", "frame")
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Options:
     columns: Columns | None = None
     select: Select | None = None
     encoding: str | None = None
+    axes: str | None = field(default=None, kw_only=True)
     progress: Progress = field(default=no_progress, kw_only=True)
     slowest_hz: float = field(default=4.0, kw_only=True)
     """A clock with no unit is read in the largest unit that gives at least this rate."""
@@ -35,6 +40,8 @@ class Options:
             raise InputError(f"--rate cannot be {self.rate_hz:g}; give the samples a second, from 0.01 to 1,000,000")
         for quantity in ("acc", "gyr", "time"):
             self.scale(quantity)
+        if self.axes is not None:
+            axes_matrix(self.axes)
         if self.encoding is not None:
             try:
                 b"00".decode(self.encoding, "replace")
@@ -46,6 +53,11 @@ class Options:
         """What one unit of the file's is in SI, where the user said."""
         unit = {"acc": self.acc_unit, "gyr": self.gyr_unit, "time": self.time_unit}.get(quantity)
         return None if unit is None or (quantity, unit) == ("time", NO_TIME) else option_scale(unit, quantity)
+
+    @cached_property
+    def axes_matrix(self) -> Floats | None:
+        """Turns a row of any sensor's x, y and z into the axes asked for: `values @ axes_matrix.T`."""
+        return None if self.axes is None else axes_matrix(self.axes)
 
     @cached_property
     def selected(self) -> dict[str, list[str]]:
@@ -60,3 +72,12 @@ class Options:
                 raise InputError(f"--select cannot be {pair!r}; give KEY=VALUE, such as activity=walk")
             chosen.setdefault(key.strip().lower(), []).append(value)
         return chosen
+
+
+def axes_matrix(text: str) -> Floats:
+    """From the file's axes that become x, y and z, as in "-x,y,z"."""
+    plain = re.sub(r"[\s,]", "", text.lower())
+    parts = re.findall(r"([+-]?)([xyz])", plain)
+    if not re.fullmatch(r"(?:[+-]?[xyz]){3}", plain) or len({axis for _, axis in parts}) != 3:
+        raise InputError(f"--axes cannot be {text!r}; give the axes that become x, y and z, as in --axes=-x,y,z")
+    return np.array([np.eye(3)["xyz".index(axis)] * (-1 if sign == "-" else 1) for sign, axis in parts])

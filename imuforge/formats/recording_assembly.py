@@ -9,8 +9,10 @@ from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording, clock_rate_hz
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.formats.column_names import squash
-from imuforge.formats.columns.scales import is_reversed, stated_scales
+from imuforge.formats.column_names import listed, squash
+from imuforge.formats.columns.channels import unknown_vectors
+from imuforge.formats.columns.devices import topic_hint
+from imuforge.formats.columns.scales import device_unit, is_reversed, stated_scales
 from imuforge.formats.columns.sensors import Signal, chosen_signals
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.table import Table
@@ -30,13 +32,13 @@ def assemble(tables: Sequence[Table], options: Options, name: str, sensor: str |
     motion_names = tuple(name.lower() for kind in ("acc", "gyr") if kind in signals for name in signals[kind].names)
     is_own = motion_names in (ACC_COLUMNS, ACC_COLUMNS + GYR_COLUMNS)
     scales = {kind: stated_scales(kind, signals, options) for kind in signals}
-    stated: dict[str, Stated] = {
-        kind: "nowhere" if scale is None else "for certain" if is_own or options.scale(kind) else "by the header"
-        for kind, scale in scales.items()
-    }
-    taken = extract(signals, {kind: _scaled(signals[kind].values(), scales[kind]) for kind in signals}, options, is_own)
+    stated = {kind: _who_stated(kind, signals[kind], scales[kind], options, is_own) for kind in signals}
+    values = {kind: _turned(_scaled(signals[kind].values(), scales[kind]), options) for kind in signals}
+    taken = extract(signals, values, options, is_own)
     notes = [] if is_own and len(tables) == 1 else [_origin(kind, signal) for kind, signal in signals.items()]
     notes += taken.notes + ([] if sensor else _twin_notes(signals))
+    notes += [] if "gyr" in signals or is_own else _unused_notes(tables)
+    notes += [Note("read", f"the file's {options.axes} became x, y and z")] if options.axes else []
     stream = aligned(taken.streams, notes)
     acc_mps2, gyr_radps, acc_scale = _motion(stream, stated, scales.get("gyr") == [DEG] * 3, notes)
     if signals["acc"].channel.kind == "linear" and "gravity" not in signals:
@@ -54,6 +56,28 @@ def assemble(tables: Sequence[Table], options: Options, name: str, sensor: str |
     )
 
 
+def _who_stated(kind: str, signal: Signal, scales: list[float] | None, options: Options, is_own: bool) -> Stated:
+    if scales is None:
+        return "nowhere"
+    if is_own or options.scale(kind):
+        return "for certain"
+    return "by the device" if device_unit(kind, signal) else "by the header"
+
+
+def _turned(values: Floats, options: Options) -> Floats:
+    """By picking columns, so that a missing cell stays in its own axis."""
+    if options.axes_matrix is None or values.shape[1] != 3:
+        return values
+    return np.asarray(values[:, np.abs(options.axes_matrix).argmax(axis=1)] * options.axes_matrix.sum(axis=1))
+
+
+def _unused_notes(tables: Sequence[Table]) -> list[Note]:
+    """With no gyroscope found, a set of columns under an unknown name may be one."""
+    unused = [[t.names[i] for i in v.columns] for t in tables for v in unknown_vectors(t.names, topic_hint(t))]
+    remedy = "if they are the gyroscope, say so with --columns gyr_x=NAME,gyr_y=NAME,gyr_z=NAME"
+    return [Note("warning", f"the columns {listed(unused[0])} were not used; {remedy}")] if unused else []
+
+
 def _scaled(values: Floats, scales: list[float] | None) -> Floats:
     if scales is not None and set(scales) != {1}:
         values *= scales
@@ -67,7 +91,7 @@ def _twin_notes(signals: Mapping[str, Signal]) -> list[Note]:
 
 
 def _origin(kind: str, signal: Signal) -> Note:
-    return Note("read", f"{SENSORS[kind]} from {signal.table.source.path.name}: {', '.join(signal.names)}")
+    return Note("read", f"{SENSORS[kind]} from {signal.table.title}: {', '.join(signal.names)}")
 
 
 def _motion(
@@ -86,6 +110,9 @@ def _motion(
     is_whole = stated["gyr"] == "nowhere" and evidence.gyr_peak > 2 and _are_integers(gyr)
     # Without gravity there is nothing for the gyroscope to explain.
     skip = stated["gyr"] != "nowhere" and any(note.kind == "warning" for note in of_acc.notes)
+    if not skip and inference.is_mirrored(evidence, [1.0, DEG] if stated["gyr"] == "nowhere" else [1.0], of_acc.scale):
+        notes.append(Note("warning", inference.MIRRORED))
+        evidence = Evidence(stream.time_s, acc, -gyr, clock_rate_hz(stream.time_s))  # or the unit is misjudged too
     of_gyr = (
         inference.Verdict(1.0)
         if skip
@@ -101,12 +128,11 @@ def _are_integers(values: Floats) -> bool:
 
 
 def _check_named_linear(acc: Signal, acc_mps2: Floats, inferred_scale: float) -> None:
-    """ROS calls the accelerometer's whole reading "linear", in m/s². Everyone else means that gravity is gone."""
-    if (
-        inferred_scale != 1
-        or "linear" not in squash(acc.channel.stem)
-        or np.median(norms(acc_mps2)) < 0.8 * GRAVITY_MPS2
-    ):
+    """ROS calls the accelerometer's whole reading "linear". Everyone else means that gravity is gone."""
+    share = np.median(norms(acc_mps2)) / GRAVITY_MPS2
+    is_ros = any("angularvelocity" in squash(name) for name in acc.table.names)
+    is_whole = share >= 0.8 if inferred_scale == 1 else is_ros and abs(share - 1) < 0.1
+    if not is_whole or "linear" not in squash(acc.channel.stem):
         raise InputError(inference.NO_GRAVITY)
 
 

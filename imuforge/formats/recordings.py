@@ -14,13 +14,14 @@ from imuforge.formats import uci_har
 from imuforge.formats.column_names import listed
 from imuforge.formats.columns.devices import subject_in
 from imuforge.formats.columns.selection import check_single, column_for, selected_rows
+from imuforge.formats.columns.topics import TOPIC_KEYS, kinds_in, of_one_device
 from imuforge.formats.options import Columns, Options, Select
 from imuforge.formats.parsing.containers import ByteSource, sources_in
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.pressure import with_pressure
 from imuforge.formats.recording_assembly import assemble
 from imuforge.formats.registry import FORMATS
-from imuforge.formats.sessions import SessionFiles, companions_of, kinds_in, named_tables, sessions_among
+from imuforge.formats.sessions import SessionFiles, companions_of, named_tables, sessions_among
 from imuforge.formats.trajectories import is_trajectory
 
 _FILE_KEYS = ("file", "sheet")
@@ -38,6 +39,7 @@ def read(
     select: Select | None = None,
     pressure: PathLike | None = None,
     encoding: str | None = None,
+    axes: str | None = None,
     progress: Progress = no_progress,
 ) -> Recording:
     """Read one recording from a file, a workbook, a zip archive or a folder. Its `notes` say what was assumed.
@@ -48,12 +50,13 @@ def read(
         gyr_unit: "rad/s", "deg/s", "mdps", or counts as in "16.4/dps".
         time_unit: "s", "ms", "us", "ns", ticks as in "32768/s", or "none" to ignore the file's time.
         columns: what the columns hold from left to right, as in "time,acc,gyr"; or new names mapped to the file's.
-        select: the rows, sensor or file to keep, as in {"activity": "walk"} or "device=2".
+        select: the rows, sensor, topic or file to keep, as in {"activity": "walk"} or "device=2".
         pressure: a separate barometer file on the same clock, or a folder that holds one named like the recording.
         encoding: the code page of a file that is not Unicode.
+        axes: the file's axes that become x, y and z, for every sensor: "-x,y,z" mends a left-handed board.
         progress: told the bytes read and the bytes in all, of each text file that is not compressed.
     """
-    options = Options(rate_hz, acc_unit, gyr_unit, time_unit, columns, select, encoding, progress=progress)
+    options = Options(rate_hz, acc_unit, gyr_unit, time_unit, columns, select, encoding, axes=axes, progress=progress)
     with about(path):
         tables = _tables_at(Path(path), options)
         recording = selected_recording(tables, options, Path(os.path.abspath(path)).name)  # noqa: PTH100
@@ -69,7 +72,9 @@ def session_tables(sources: Sequence[ByteSource], options: Options) -> list[Tabl
 
 
 def selected_recording(tables: Sequence[Table], options: Options, name: str) -> Recording:
-    selected = {key: values for key, values in options.selected.items() if key not in _FILE_KEYS}
+    tables = of_one_device(tables, options)
+    used = (*_FILE_KEYS, *(TOPIC_KEYS if tables[0].topic else ()))
+    selected = {key: values for key, values in options.selected.items() if key not in used}
     unknown = [key for key in selected if all(column_for(table, key) is None for table in tables)]
     sensor = next((selected[key][0] for key in unknown if key in ("sensor", "device")), None)
     for key in unknown:
@@ -88,7 +93,7 @@ def selected_sessions(sessions: list[SessionFiles], options: Options) -> list[Se
     """Those that `select` names by file, or by the subject in the file's name."""
     if not sessions:
         raise InputError(
-            "it holds no recording; give a table (.csv, .txt, .parquet, .xlsx), or a folder or zip of them"
+            "it holds no recording; give a table (.csv, .txt, .parquet, .xlsx) or a log, or a folder or zip of them"
         )
     top = len(os.path.commonpath([session.path.parent for session in sessions]))
     for key, values in options.selected.items():

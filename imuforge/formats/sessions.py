@@ -3,30 +3,31 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePath
 
 from imuforge.core.errors import InputError
+from imuforge.core.notes import Note
 from imuforge.formats import uci_har
 from imuforge.formats.column_names import squash
-from imuforge.formats.columns.channels import channels_in, without_sensor_words
-from imuforge.formats.columns.devices import hint_of, with_known_names
+from imuforge.formats.columns.channels import without_sensor_words
+from imuforge.formats.columns.devices import with_known_names
 from imuforge.formats.columns.renaming import renamed
 from imuforge.formats.columns.selection import by_sensor
+from imuforge.formats.columns.topics import ACCELERATION, chosen_topics, kinds_in
 from imuforge.formats.limits import LimitError
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.containers import ByteSource, file_source
 from imuforge.formats.parsing.loading import load_tables
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.registry import is_table_name
-from imuforge.formats.trajectories import is_trajectory
+from imuforge.formats.trajectories import accelerometer_columns, is_trajectory
 
 _SIDE_FILE = re.compile(
     r"readme|licen[cs]e|metadata|^meta$|^annotations?$|labels?$|info$|^notes?$|key$|^bouts$"
     r"|^(?:battery|quaternion|eulerangles|temperature|orientation|location|rssi|device|time)$"
 )
-_ACCELERATION = {"acc", "linear"}
 
 
 @dataclass(eq=False)
@@ -46,11 +47,11 @@ class SessionFiles:
 
     @property
     def has_motion(self) -> bool:
-        return bool(self.kinds & (_ACCELERATION | {"gyr"}))
+        return bool(self.kinds & (ACCELERATION | {"gyr"}))
 
     @property
     def is_complete(self) -> bool:
-        return bool(self.kinds & _ACCELERATION) and "gyr" in self.kinds
+        return bool(self.kinds & ACCELERATION) and "gyr" in self.kinds
 
 
 def named_tables(source: ByteSource, options: Options, *, head_only: bool = False) -> list[Table]:
@@ -58,14 +59,37 @@ def named_tables(source: ByteSource, options: Options, *, head_only: bool = Fals
     if uci_har.is_lead(source):
         return [uci_har.stitched_table(source, head_only=head_only)]
     tables = load_tables(source, options, head_only=head_only)
-    if len(tables) > 1 and kinds_in(tables) & _ACCELERATION:  # a log's poses are no part of its recording
+    asked = chosen_topics(tables, options)
+    if asked and all(map(is_trajectory, asked)):
+        return asked
+    if len(tables) > 1 and kinds_in(tables) & ACCELERATION:  # a log's poses are no part of its recording
         tables = [table for table in tables if not is_trajectory(table)]
-    named = (renamed(table, options.columns) if options.columns else with_known_names(table) for table in tables)
+    named = _renamed_where_possible(tables, options) if options.columns else map(_with_names, tables)
     return [part for table in named for part in by_sensor(table)]
 
 
-def kinds_in(tables: Sequence[Table]) -> set[str]:
-    return {channel.kind for table in tables for channel in channels_in(table.names, hint_of(table.source))}
+def _renamed_where_possible(tables: Sequence[Table], options: Options) -> list[Table]:
+    """Of a file's several tables, `--columns` is meant for those that it fits."""
+    named, refusals = [], []
+    for table in chosen_topics(tables, options) or tables:
+        try:
+            named.append(renamed(table, options.columns or ""))
+        except InputError as refusal:
+            refusals.append(refusal)
+    if refusals and not named:
+        raise refusals[0]
+    return named
+
+
+def _with_names(table: Table) -> Table:
+    """Bare x, y and z that shake about one g are an accelerometer's, whatever the file is called."""
+    table = with_known_names(table)
+    columns = accelerometer_columns(table)
+    if not columns:
+        return table
+    names = [f"acc {name}" if index in columns else name for index, name in enumerate(table.names)]
+    note = Note("assumed", "x, y and z are an accelerometer's, as they shake about one g (--columns)")
+    return replace(table, names=names, notes=(*table.notes, note))
 
 
 def session_key(path: PurePath, stem: str) -> tuple[PurePath, str]:
@@ -101,7 +125,8 @@ def companions_of(source: ByteSource, options: Options) -> list[ByteSource]:
             for f in sorted(path.parent.parent.iterdir())
             if f.is_dir() and f != path.parent and not _without_sensor(f.name)
         ]
-    files = [file for folder in folders for file in sorted(folder.iterdir()) if is_table_name(file) and file.is_file()]
+    files = [file for folder in folders for file in sorted(folder.iterdir())]
+    files = [file for file in files if (is_table_name(file) or file.suffix == path.suffix != "") and file.is_file()]
     others = [file_source(file) for file in files if file != path]
     singles = [_single(other, options) for other in others if session_key(other.path, other.stem) == key]
     return [single.sources[0] for single in singles if single and single.kinds and not single.is_complete]
@@ -124,7 +149,8 @@ def _single(source: ByteSource, options: Options) -> SessionFiles | None:
 
 
 def _is_side_file(source: ByteSource) -> bool:
-    return bool(_SIDE_FILE.search(squash(source.stem))) or source.path.parent.name == "meta"
+    is_named_so = _SIDE_FILE.search(squash(source.stem)) or source.path.parent.name == "meta"
+    return bool(is_named_so) or is_table_name(source.path, "alone")
 
 
 def _merged(singles: Sequence[SessionFiles]) -> SessionFiles:

@@ -39,6 +39,8 @@ def extract(signals: Mapping[str, Signal], values: dict[str, Floats], options: O
     groups: dict[tuple[Table, int | None], list[str]] = {}
     for kind, signal in signals.items():
         column = time_column(signal.table, signal.channel.stem, signal.channel.columns[0])
+        if kind == "pressure" and signal.table is signals.get("acc", signal).table and groups:
+            column = column if np.isnan(values[kind]).any() else next(iter(groups))[1]  # held from row to row
         groups.setdefault((signal.table, column), []).append(kind)
     result = Extraction()
     clocks = {key: clock_of(*key, options, quirks_of(key[0]).rate_hz) for key in groups}
@@ -47,6 +49,8 @@ def extract(signals: Mapping[str, Signal], values: dict[str, Floats], options: O
         clock = clocks[table, column]
         notes = [*table.notes, *clock.notes]
         group: dict[str, NDArray[Any]] = {kind: values.pop(kind) for kind in kinds}
+        if "pressure" in group and not is_own and (group["pressure"] > 0).any():
+            group["pressure"][group["pressure"] == 0] = np.nan  # zeros stand until the barometer's first report
         if not result.labels and kinds[0] in MOTION and (labelled := label_column(table)) is not None:
             group[LABEL], result.labels = table.categories(labelled)
             if labelled not in {column_for(table, key) for key in options.selected}:
@@ -54,7 +58,7 @@ def extract(signals: Mapping[str, Signal], values: dict[str, Floats], options: O
         for stream in _by_reporting(Stream(clock.time_s, group), quirks_of(table).holds_values, notes):
             stream = without_missing(in_order(stream, notes, may_restart=len(groups) == 1), notes)
             result.streams.append(with_holes_filled(stream, notes) if set(stream.signals) & set(MOTION) else stream)
-        where = f"{table.source.path.name}: " if len({key[0].source for key in groups}) > 1 else ""
+        where = f"{table.title}: " if len({key[0].title for key in groups}) > 1 else ""
         result.notes += [Note(note.kind, where * (note.kind != "assumed") + note.text) for note in notes]
     return result
 
@@ -71,7 +75,7 @@ def label_column(table: Table) -> int | None:
 def _check_counted(clocks: Mapping[Table, TimeColumn]) -> None:
     counted = [len(clock.time_s) for clock in clocks.values() if clock.is_counted]
     if counted and (len(counted) < len(clocks) or max(counted) - min(counted) > 2 + 0.01 * max(counted)):
-        lengths = ", ".join(f"{table.source.path.name} {len(table)}" for table in clocks)
+        lengths = ", ".join(f"{table.title} {len(table)}" for table in clocks)
         raise InputError(f"the sensors' rows ({lengths}) cannot be matched without a time column in each; export one")
 
 

@@ -22,8 +22,10 @@ def read_any(
     source: PathLike, read_options: Mapping[str, Any], progress: Progress
 ) -> tuple[Recording | Trajectory | Windows | Scene, list[Note]]:
     """Whatever the file holds, and the notes on reading it."""
-    kind = formats.kind_of(source, **{k: v for k, v in read_options.items() if k in ("columns", "encoding")})
+    kind = formats.kind_of(source, **{k: v for k, v in read_options.items() if k in ("columns", "encoding", "select")})
     notes: list[Note] = []
+    if read_options.keys() & {"up", "frame"} and kind == "recording":
+        kind = "trajectory"
     if kind == "recording":
         recording = formats.read(source, progress=progress, **read_options)
         return recording, list(recording.notes)

@@ -41,6 +41,7 @@ class LiveColumns:
             each.text for each in head if each.labels == self._labels
         ]
         self._layout = sniff(texts)
+        self._axes = options.axes_matrix
         self.notes: list[Note] = []
         first = self._layout.first_line
         table = self._named(_table(texts[:first] + [text for text in texts[first:] if self._cells(text)]), options)
@@ -64,6 +65,8 @@ class LiveColumns:
         )
         values = {kind: [self._number(row[i]) for i in signal.channel.columns] for kind, signal in self.signals.items()}
         whole = {kind: np.array(v) for kind, v in values.items() if all(abs(x) < LARGEST_READING for x in v)}
+        if self._axes is not None:
+            whole = {kind: vector @ self._axes.T for kind, vector in whole.items()}
         return (stamp_s, whole) if abs(stamp_s) < LARGEST_READING and set(values) - set(whole) <= {"mag"} else None
 
     def is_wanted(self, line: Line) -> bool:

@@ -44,6 +44,8 @@ class LiveUnits:
         self._on_note = on_note
         stated = {kind: stated_scales(kind, signals, options) for kind in signals}
         self._scales: dict[str, Floats] = {kind: np.array(scales or [1.0] * 3) for kind, scales in stated.items()}
+        if options.axes_matrix is not None:
+            self._scales = {kind: np.abs(options.axes_matrix) @ scales for kind, scales in self._scales.items()}
         self._recent = deque(head, _MOST_REMEMBERED)
         self._gyr_is_known = stated["gyr"] is not None
         self._judged_s, self._has_doubted = head[-1][0], False

@@ -58,7 +58,9 @@ def test_a_bare_array_of_windows_is_sent_to_validate(cli, tmp_path):
     assert "imuforge validate" in cli("inspect", tmp_path / "made.npy").err
 
 
-def test_an_accelerometer_called_xyz_does_not_pass_for_positions_unremarked(cli, table, clean):
+def test_an_accelerometer_called_xyz_does_not_pass_for_positions(cli, table, clean):
     shaken = clean.acc_mps2 + np.random.default_rng(0).normal(0, 0.1, clean.acc_mps2.shape)
-    assert "look like" in cli("inspect", table("time,x,y,z", clean.time_s, shaken)).out
-    assert "look like" not in cli("inspect", table("time,x,y,z", clean.time_s, clean.acc_mps2 / 9.8)).out
+    path = table("time,x,y,z", clean.time_s, shaken)
+    assert "are an accelerometer's" in cli("inspect", path).out
+    assert "look like" in cli("synth", "trajectory", path, "-o", path.with_name("out.csv")).err
+    assert "trajectory" in cli("inspect", table("time,x,y,z", clean.time_s, clean.acc_mps2 / 9.8)).out

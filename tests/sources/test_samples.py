@@ -153,3 +153,10 @@ def test_real_exports_read_live_as_they_do_from_a_file(real_data, name):
     assert np.ptp(time_s) == pytest.approx(whole.duration_s, rel=0.01)
     np.testing.assert_allclose(acc_mps2.mean(axis=0), whole.acc_mps2.mean(axis=0), atol=0.1)
     assert gyr_radps.std() == pytest.approx(whole.gyr_radps.std(), rel=0.1)
+
+
+def test_axes_are_renamed_as_for_a_file(rows):
+    lines = [",".join(NAMES), *map(",".join, rows)]
+    plain, turned = read(lines), read(lines, axes="y,-x,z")
+    for sensor in (1, 2):
+        np.testing.assert_allclose(turned[sensor], plain[sensor][:, [1, 0, 2]] * [1, -1, 1])

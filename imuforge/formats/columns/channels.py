@@ -14,20 +14,24 @@ QUANTITIES = {"acc": "acc", "linear": "acc", "gravity": "acc", "gyr": "gyr", "ma
 """What each kind of channel measures. "linear" is acceleration that is named as having gravity removed."""
 
 _ACC = (
-    r"acc?[eé]l[eé]r(?:om[eèé]t(?:er|re|ro)|ation|aci[oó]n|azione|ação|o)s?|"
+    r"acc?[eé]l[eé]r(?:[oóô]m[eèé]t(?:er|re|ro)|ation|aci[oó]n|azione|a[cç][aã]o|o)s?|\bacel\b|"
     r"acc(?!ur|ep|es|ou|or|id)(?:el|[el]\b)?"
-    r"|beschleunigung|加速度计?|ускорение|g ?force|specific ?force"
+    r"|beschleunigung|versnelling|przyspieszenie|akcelerometr|ivme|加速度计?|가속도|ускорение|акселерометр"
+    r"|g ?force|specific ?force"
 )
 _WITH_GRAVITY = r" ?(?:including|incl|with) ?(?:gravity|g\b)"
 _KINDS = {
-    "gyr": r"gyro?(?:scope|skop|meter)?|girosc[oó]pio|angular ?(?:velocity|rate|speed)|ang ?(?:vel|rate)"
-    r"|rot(?:ation(?:al)?)? ?(?:rate|velocity)|rate ?of ?turn|omega|drehrate|角速度|陀螺仪?|гироскоп",
+    "gyr": r"gyro?(?:scope|skop|meter)?|\b[gjż][iy]ro(?:s[ck][oó]p(?:io|o|e)?|\b)"
+    r"|angular ?(?:velocity|rate|speed)|ang ?(?:vel|rate)"
+    r"|rot(?:ation(?:al)?)? ?(?:rate|velocity)|rate ?of ?turn|omega|drehrate|角速度|陀螺仪?|гироскоп"
+    r"|ジャイロ|자이로|각속도|winkelgeschwindigkeit|vitesse ?angulaire|velocid?[aà]de? ?angular",
     "linear": rf"(?:(?:lineare?|\blin|user|free|dynamic|^t?body) ?|\bl)(?:{_ACC})(?!.*{_WITH_GRAVITY})"
     rf"|(?:{_ACC}) ?(?:lin[eé]a(?:r|ire|l)\b|"
     r"(?:lin|user|free)\b(?! \d| fall)|(?:without|no|excluding) ?(?:gravity|g\b))",
     "acc": rf"(?:{_ACC}){_WITH_GRAVITY}|(?<!gravity)(?<!gravity )(?:{_ACC})(?!.*grav)",
     "gravity": rf"grav(?:ity)?(?: ?(?:{_ACC}))?",
-    "mag": r"(?<!i)mag(?!nitude)(?:netometer|netic ?field|netic|neto|net|n)?|compass|磁场",
+    "mag": r"(?<!i)mag(?!nitude)(?:netometer|netic ?field|netic|neto|net|n)?|compass|磁场"
+    r"|\b(?:akm?|mmc|[hq]mc|yas|bmm) \d{3}",
     "pressure": r"pressure|baro(?:meter)?|^press$|luftdruck|气压",
 }
 """Tried in this order, on words with single spaces between them."""
@@ -37,15 +41,17 @@ _LETTER_RANKS = {"gf": 0, "g": 2, "f": 3, "r": 3}
 """Other letters rank 1. Physics Toolbox has gravity in `gFx` but not in `ax`; and beside `wx`, `gx` is gravity."""
 _DERIVED = re.compile(
     r"bias|drift|offset|covar|std|variance|error|accuracy|jerk|euler|angle|orientation|attitude|(?<!s)quat|world|earth|global"
-    r"|angularacc|angacc|角加速度|^b[aw]rs|gyr\w*?acc|mean|energy|inc$"
+    r"|angularacc|angacc|角加速度|^b[aw]rs|gyr\w*?acc|mean|energy|inc$|rot(?:ation)?vec"
 )
-_DERIVED_FILE = re.compile(r"(?:earth|world|global|angular)acc|bias|jerk")
+_DERIVED_FILE = re.compile(r"(?:earth|world|global|angular)acc|bias|jerk|rotationvector")
 _SECOND_BEST = re.compile(
     r"uncal(?:ibrated)?|uncomp|(?<!d)raw|high ?g|hig\b|filt(?:ered)?|smooth(?:ed)?|"
-    r"low ?noise|\bln\b|gyro ?rotation|true|ideal"
+    r"low ?noise|\bln\b|gyro ?rotation|true|ideal|(?<!non )wake ?up|secondary"
 )
 _FILLER = re.compile(r"axis|calibrated|cal$|total|widerange|^wr|wr$|values?|data|field|sensor|motion")
 _NOT_A_SENSOR = re.compile(r"pos|vel|loc|trans|\b[ptvq](?:\b|_)")
+_CHIP = re.compile(r"[a-z]+\d+[a-z]+\d*|[a-z]+\d{3,}")
+"""A part number, such as lsm6ds3, whose letters say nothing about a sensor or a unit."""
 _OWN = {*ACC_COLUMNS, *GYR_COLUMNS, *MAG_COLUMNS}
 
 
@@ -112,13 +118,24 @@ def without_sensor_words(text: str) -> str:
     return squash(words)
 
 
+def is_second_best(text: str) -> bool:
+    return bool(_SECOND_BEST.search(_spaced(text)))
+
+
+def unknown_vectors(names: Sequence[str], hint: str) -> list[Vector]:
+    """Sets of x, y and z whose name says nothing that is known here."""
+    known = {channel.columns for channel in channels_in(names, hint)}
+    others = [vector for vector in vectors_in(names, "xyz") if vector.columns not in known]
+    return [v for v in others if not (_DERIVED.search(squash(v.stem)) or _NOT_A_SENSOR.search(v.stem))]
+
+
 def _spaced(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text[:400].lower()))
 
 
 def _channel(vector: Vector, names: Sequence[str], hint: str, is_alone: bool) -> Channel | None:
     units = [parse_name(names[column]).unit for column in vector.columns]
-    words = re.findall(r"[^\W\d_]+", _SECOND_BEST.sub(" ", _spaced(vector.stem)))
+    words = re.findall(r"[^\W\d_]+", _SECOND_BEST.sub(" ", _spaced(_CHIP.sub(" ", vector.stem))))
     letter = next((word for word in reversed(words) if word in _LETTERS), "")
     says_nothing = not (letter or kind_named(vector.stem) or _NOT_A_SENSOR.search(vector.stem))
     is_bare = not _FILLER.sub("", "".join(words)) or (is_alone and says_nothing)
@@ -148,7 +165,8 @@ def _kind_implied(letter: str, unit: str, file_kind: str | None) -> str | None:
 def _pressure(index: int, text: str, hint: str) -> Channel | None:
     name = parse_name(text)
     named = kind_named(name.base) == "pressure" or (name.squashed in ("x", "value") and kind_named(hint) == "pressure")
-    if not (named or scale_of(name.unit, "pressure")) or role_of(text) or re.search("alt|temp|height", name.squashed):
+    is_other = role_of(text) or re.search("alt(?!imeter)|temp|height", name.squashed)
+    if not (named or scale_of(name.unit, "pressure")) or is_other:
         return None
     return Channel(
         "pressure", (index,), (name.unit,), name.base, is_counts(name.unit) + bool(_SECOND_BEST.search(name.base))

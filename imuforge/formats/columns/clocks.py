@@ -1,7 +1,7 @@
 """Which column tells the time, and in what unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -78,11 +78,18 @@ def clock_of(table: Table, column: int | None, options: Options, stated_rate_hz:
     """`stated_rate_hz` is what the file or its device says; the user's rate goes before it."""
     check_length(table)
     rate_hz = options.rate_hz or stated_rate_hz
+    if column is None and rate_hz is None and options.time_unit != NO_TIME and _starts_with_clock(table):
+        clock = clock_of(table, 0, options)
+        note = Note("assumed", f"{table.names[0]!r} is the time, as it comes first and rises (--columns, --rate)")
+        return replace(clock, notes=(note, *clock.notes))
     if column is None or options.time_unit == NO_TIME:
         return _counted(table, rate_hz, options, "there is no time column; give the sample rate with --rate HZ")
     name = table.names[column] or f"column {column + 1}"
     raw, period = _raw(table, column)
     step = typical_step(raw)
+    if _is_rounded(raw):
+        text = f"{name!r} was rounded to stamps like {np.nanmax(raw):.5E}, as a spreadsheet does on saving"
+        return _counted(table, rate_hz, options, f"{text}; give --rate HZ, or the file as it was before")
     if not step:
         return _counted(table, rate_hz, options, f"{name!r} gives no time that moves on; give --rate HZ")
     if _hovers(raw):
@@ -90,6 +97,9 @@ def clock_of(table: Table, column: int | None, options: Options, stated_rate_hz:
     raw, notes = _unwrapped(raw, step, period, name)
     scale = 1.0 if _holds_dates(table, column) else None
     scale = scale or options.scale("time") or scale_in_name(name)
+    if scale and not options.time_unit and _is_too_slow(raw, step, scale):
+        scale, unit = _inferred_scale(raw, step, rate_hz, options.slowest_hz, name)
+        notes.append(Note("warning", f"{name!r} cannot be in the unit that it names; read it in {unit} (--time-unit)"))
     if scale is None:
         scale, unit = _inferred_scale(raw, step, rate_hz, options.slowest_hz, name)
         kind: NoteKind = "warning" if step * scale < 1 / _USUAL_HZ and "1970" not in unit and not rate_hz else "assumed"
@@ -123,6 +133,29 @@ def rises(values: Floats) -> bool:
     """Whether a column with no name could be a clock."""
     steps = np.diff(values)
     return bool(len(steps) and (steps >= 0).mean() > 0.9 and (steps > 0).any() and np.nanmin(values) >= 0)
+
+
+def _starts_with_clock(table: Table) -> bool:
+    """A first column that rises steadily under a name unknown here. One that counts rows tells no time."""
+    name = table.names[0]
+    if table.is_text(0) or not squash(name) or role_of(name) or re.search(r"[xyz]$", parse_name(name).base):
+        return False
+    steps = np.diff(table.columns[0][:_SAMPLE_ROWS])
+    usual = np.median(steps)
+    return bool(len(steps) >= 10 and usual not in (0, 1) and np.mean(np.abs(steps - usual) < usual / 2) > 0.9)
+
+
+def _is_rounded(raw: Floats) -> bool:
+    """Long stamps with six digits left of them, so that most rows share theirs."""
+    distinct = np.unique(raw[:: len(raw) // _SAMPLE_ROWS + 1])
+    distinct = distinct[np.isfinite(distinct)]
+    is_coarse = 0 < len(distinct) <= min(len(raw), _SAMPLE_ROWS) / 4 and distinct[0] >= 1e9
+    return bool(is_coarse and all(float(f"{stamp:.5e}") == stamp for stamp in distinct.tolist()))
+
+
+def _is_too_slow(raw: Floats, step: float, scale: float) -> bool:
+    """Samples a quarter of an hour apart, or dated thousands of years from now, are in a smaller unit."""
+    return bool(step * scale >= 900 or np.nanmedian(raw[:_SAMPLE_ROWS]) * scale > 1e11)
 
 
 def _hovers(raw: Floats) -> bool:

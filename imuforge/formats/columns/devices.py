@@ -10,7 +10,7 @@ import pyarrow as pa
 from imuforge.core.errors import InputError
 from imuforge.formats import arrow
 from imuforge.formats.column_names import squash
-from imuforge.formats.columns.channels import kind_named, without_sensor_words
+from imuforge.formats.columns.channels import Channel, channels_in, kind_named, without_sensor_words
 from imuforge.formats.columns.clocks import rises
 from imuforge.formats.columns.stated_rate import stated_rate_hz
 from imuforge.formats.parsing import cells
@@ -20,6 +20,14 @@ from imuforge.formats.parsing.table import Table
 
 HAPT_FILE = re.compile(r"(acc|gyro)_exp(\d+)_user(\d+)", re.IGNORECASE)
 UCI_RATE_HZ = 50.0
+_IDLE_WORDS = re.compile(
+    r"imu|inertial|total|calibrated|type|android|sensors?|array|meas(?:urements?)?|data|samples?|values?|payload|body"
+    r"|streams?|records?|readings?|logs?|events?"
+)
+_SENSOR_LOGGER_GRAVITY = (
+    "Sensor Logger's Accelerometer has gravity removed; give the whole export, with Gravity.csv or"
+    " TotalAcceleration.csv, and switch on Gravity in the app if it has neither"
+)
 _CORE_MOTION = re.compile(r"useracc|accelerometeracceleration|rotationrate|sincereboot")
 
 
@@ -27,13 +35,17 @@ _CORE_MOTION = re.compile(r"useracc|accelerometeracceleration|rotationrate|since
 class Quirks:
     rate_hz: float | None = None
     gyr_unit: str = ""
-    """For a header that gives none."""
+    acc_unit: str = ""
+    gravity_unit: str = ""
+    """The three units are for a header that gives none. Physics may overrule them."""
     reverses_g: bool = False
     """Acceleration that comes in g has Apple's sign: it points down at rest."""
     reverses_always: bool = False
     holds_values: bool = False
     """A row is written whenever any sensor reports, and repeats the last values of the others."""
     doubt: str | None = None
+    gravity_apart: str | None = None
+    """What to ask for, where the acceleration comes without gravity."""
 
 
 def hint_of(source: ByteSource) -> str:
@@ -43,11 +55,25 @@ def hint_of(source: ByteSource) -> str:
     return folder if is_sensors and not kind_named(source.stem) else source.stem
 
 
+def topic_hint(table: Table) -> str:
+    """The name that says what a table's bare x, y and z hold: its topic's, unless that is a word like "data"."""
+    return table.topic if kind_named(table.topic) or device_in(table.topic) else hint_of(table.source)
+
+
+def channels_of(table: Table) -> list[Channel]:
+    return channels_in(table.names, topic_hint(table))
+
+
+def device_in(topic: str) -> str:
+    """What a topic's name says besides the sensor, so that those of one device are equal."""
+    return _IDLE_WORDS.sub("", without_sensor_words(topic))
+
+
 def with_known_names(table: Table) -> Table:
     """Names for a table that has no header, where its shape and its file's name leave no doubt."""
     if any(table.names) or table.header_fault:
         return table
-    kind, shape = kind_named(hint_of(table.source)), [table.is_text(i) for i in range(len(table.names))]
+    kind, shape = kind_named(topic_hint(table)), [table.is_text(i) for i in range(len(table.names))]
     if kind in (None, "pressure"):
         return replace(table, names=["time", "pressure"]) if kind and len(shape) == 2 else table
     axes = [f"{axis} [{'rad/s' if kind == 'gyr' else '{}'}]" for axis in "xyz"]
@@ -64,15 +90,24 @@ def quirks_of(table: Table) -> Quirks:
     names = {squash(name) for name in table.names}
     rate_hz = UCI_RATE_HZ if HAPT_FILE.fullmatch(table.source.stem) else stated_rate_hz(table.preamble)
     quirks = Quirks(rate_hz, reverses_g=any(map(_CORE_MOTION.search, names)))
+    in_radians, preamble = replace(quirks, gyr_unit="rad/s"), squash(table.preamble)
+    if {"time", "secondselapsed"} <= names or (table.stated("messageid") and table.stated("sessionid")):
+        return _sensor_logger(table, in_radians)
     if any(name.startswith("gfx") for name in names):  # Physics Toolbox
-        return replace(quirks, gyr_unit="rad/s", holds_values=True)
-    if {"gravityx", "rotationratex"} <= names:  # Core Motion
-        return replace(quirks, gyr_unit="rad/s")
-    if "sampletimefine" in names and re.search(r"devicetag|filterprofile", squash(table.preamble)):  # Xsens DOT
+        return replace(in_radians, holds_values=True)
+    if {"gravityx", "rotationratex"} <= names or "gyrotimestampsincereboot" in names:  # Core Motion
+        return in_radians
+    if "sampletimefine" in names and re.search(r"devicetag|(?:xsens|movella)dot|measurementmode", preamble):
         return replace(quirks, gyr_unit="deg/s")
-    if {"time", "secondselapsed", "x", "y", "z"} <= names:
-        return _sensor_logger(table.source, replace(quirks, gyr_unit="rad/s"))
-    return quirks
+    if re.search(r"mtmanager|productcodemt|hyperimu", preamble) or table.topic.startswith(("TYPE_", "android.")):
+        return in_radians
+    if "arraygyro" in table.topic.lower():  # Movesense
+        return replace(quirks, gyr_unit="deg/s")
+    if any(name.endswith("angularvelocitycovariance0") for name in names):  # sensor_msgs/Imu as CSV
+        return in_radians
+    return replace(
+        quirks, gyr_unit=table.stated("usual gyroscope unit"), acc_unit=table.stated("usual acceleration unit")
+    )
 
 
 def activity_names(beside: ByteSource) -> dict[int, str]:
@@ -83,17 +118,24 @@ def activity_names(beside: ByteSource) -> dict[int, str]:
     return {}
 
 
-def _sensor_logger(source: ByteSource, quirks: Quirks) -> Quirks:
-    """On iOS the app keeps Apple's sign, unless it was set to standardise."""
+def _sensor_logger(table: Table, quirks: Quirks) -> Quirks:
+    """On iOS the app keeps Apple's sign, and g for the earbuds' motion, unless it was set to standardise."""
+    source, sensor = table.source, squash(topic_hint(table))
+    facts = {key: table.stated(key) for key in ("platform", "standardisation")}
     if metadata := source.find(source.path.with_name("Metadata.csv")):
         rows = [cells.split(line, ",") for line in _small_text(metadata).lower().splitlines()[:2]]
-        facts = dict(zip(*rows, strict=False)) if len(rows) == 2 else {}
-        if facts.get("platform") in ("ios", "android"):
-            return replace(
-                quirks, reverses_always=facts["platform"] == "ios" and facts.get("standardisation") != "true"
-            )
-    if source.find(source.path.with_name("TotalAcceleration.csv")):
-        return quirks
+        facts |= dict(zip(*rows, strict=False)) if len(rows) == 2 else {}
+    is_apples = facts["platform"] == "ios" and facts["standardisation"] != "true"
+    if "headphone" in sensor or "devicelocation" in map(squash, table.names):
+        is_apples = facts["standardisation"] != "true"
+        doubt = None if facts["platform"] else "no Metadata.csv tells the units; took the app's default, g for motion"
+        acc_unit = "g" if is_apples else "m/s2"
+        return replace(quirks, acc_unit=acc_unit, gravity_unit="m/s2", reverses_always=is_apples, doubt=doubt)
+    quirks = replace(quirks, gravity_apart=_SENSOR_LOGGER_GRAVITY if sensor == "accelerometer" else None)
+    if facts["platform"] in ("ios", "android") or quirks.reverses_g:
+        return replace(quirks, reverses_always=is_apples)
+    if source.find(source.path.with_name("TotalAcceleration.csv")) or "totalacceleration" in squash(table.preamble):
+        return quirks  # only Android has it
     return replace(quirks, doubt="no Metadata.csv tells the platform; for an iPhone's sign give --acc-unit=-m/s2")
 
 

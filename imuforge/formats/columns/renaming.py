@@ -11,6 +11,8 @@ from imuforge.formats.options import Columns
 from imuforge.formats.parsing.table import Table
 
 _WHOLE_VECTOR = re.compile(r"acc|accel|gyro?|mag|gravity|(?:linear|user)acc|pos")
+_SHORT_NAME = re.compile(r"(?:[agwm]|pos|vel|quat|rotvec)_?[wxyz]|roll|pitch|yaw")
+_ANGLE = re.compile(r"(?i)roll|pitch|yaw")
 
 
 def renamed(table: Table, columns: Columns) -> Table:
@@ -44,7 +46,7 @@ def _by_name(table: Table, pairs: Mapping[str, str]) -> Table:
     """Other columns that seemed to hold the same thing lose their names."""
     given = {}
     for new, old in pairs.items():
-        if not _is_known(new):
+        if not _is_known(new) or (_ANGLE.match(new) and _is_known(old) and not _ANGLE.match(old)):
             new, old = old, new
         if not _is_known(new):
             raise InputError(f"--columns: {old!r} is not a name such as time, acc_x, gyr_x, mag_x, pressure or label")
@@ -61,7 +63,7 @@ def _by_name(table: Table, pairs: Mapping[str, str]) -> Table:
 
 
 def _is_known(name: str) -> bool:
-    return bool(role_of(name) or kind_named(name) or re.match(r"(?:[agwm]|pos|vel|quat)_?[wxyz]", name.lower()))
+    return bool(role_of(name) or kind_named(name) or _SHORT_NAME.match(name.lower()))
 
 
 def _index_of(wanted: str, names: Sequence[str]) -> int | None:

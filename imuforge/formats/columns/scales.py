@@ -17,10 +17,17 @@ def stated_scales(kind: str, signals: Mapping[str, Signal], options: Options) ->
     if given := options.scale(quantity):
         return [given] * 3
     scales = [scale_of(unit, quantity) for unit in signal.channel.units]
-    fallbacks = [u for other in signals if QUANTITIES[other] == quantity for u in signals[other].channel.units]
-    fallbacks += [quirks_of(signal.table).gyr_unit] * (kind == "gyr")
+    fallbacks = [*signal.channel.units, device_unit(kind, signal)]
+    fallbacks += [u for other in signals if QUANTITIES[other] == quantity for u in signals[other].channel.units]
     fallback = next(filter(None, (scale_of(unit, quantity) for unit in fallbacks)), None)
     return None if fallback is None else [scale or fallback for scale in scales]
+
+
+def device_unit(kind: str, signal: Signal) -> str:
+    """The unit that the device usually writes, where the header names none."""
+    quirks = quirks_of(signal.table)
+    units = {"acc": quirks.acc_unit, "gravity": quirks.gravity_unit, "gyr": quirks.gyr_unit}
+    return "" if any(signal.channel.units) else units.get(kind, "")
 
 
 def is_reversed(acc: Signal, options: Options, scale: float, notes: list[Note]) -> bool:

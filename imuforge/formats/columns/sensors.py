@@ -8,9 +8,10 @@ import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
+from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.column_names import listed, squash
-from imuforge.formats.columns.channels import Channel, channels_in, kind_named
-from imuforge.formats.columns.devices import hint_of
+from imuforge.formats.columns.channels import Channel, kind_named
+from imuforge.formats.columns.devices import channels_of, quirks_of, topic_hint
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair.inference import NO_GRAVITY
 from imuforge.formats.repair.physics import steady_size
@@ -39,7 +40,7 @@ class Signal:
 
 def signals_in(tables: Sequence[Table]) -> list[Signal]:
     """Channels with no numbers at all are left out: loggers write the columns of sensors that are off."""
-    found = [Signal(table, channel) for table in tables for channel in channels_in(table.names, hint_of(table.source))]
+    found = [Signal(table, channel) for table in tables for channel in channels_of(table)]
     return [
         s for s in found if all(s.table.is_text(c) or not np.isnan(s.table.columns[c]).all() for c in s.channel.columns)
     ]
@@ -52,6 +53,9 @@ def chosen_signals(tables: Sequence[Table], sensor: str | None) -> dict[str, Sig
         signals = _of_sensor(signals, sensor)
     accs, gyrs = _of_kind(signals, "acc", "linear"), _of_kind(signals, "gyr")
     gravity = next(iter(_of_kind(signals, "gravity")), None)
+    advice = quirks_of(accs[0].table).gravity_apart if len(accs) == 1 and gravity is None else None
+    if advice and steady_size(accs[0].values()) < 0.7 * GRAVITY_MPS2:
+        raise InputError(advice)
     if not accs or not (gyrs or _is_whole_without_gyroscope(tables, accs, gravity)):
         raise InputError(_what_is_missing(tables, accs, gyrs, gravity))
     chosen = _acceleration(accs, gravity) | ({"gyr": _best(gyrs)} if gyrs else {})
@@ -60,8 +64,8 @@ def chosen_signals(tables: Sequence[Table], sensor: str | None) -> dict[str, Sig
 
 def _is_whole_without_gyroscope(tables: Sequence[Table], accs: list[Signal], gravity: Signal | None) -> bool:
     """An accelerometer alone will do, if it holds gravity and nothing shows that a gyroscope was lost on the way."""
-    names = [name for table in tables for name in table.names if kind_named(name) == "gyr"]
-    is_off = any(c.kind == "gyr" for table in tables for c in channels_in(table.names, hint_of(table.source)))
+    names = [name for table in tables for name in (*table.names, table.topic) if kind_named(name) == "gyr"]
+    is_off = any(c.kind == "gyr" for table in tables for c in channels_of(table))
     is_lost = (names and not is_off) or any(table.header_fault for table in tables)
     return not is_lost and (gravity is not None or any(steady_size(s.values()) > 0.6 for s in accs))
 
@@ -104,7 +108,7 @@ def _best(signals: list[Signal]) -> Signal:
         raise InputError(
             f"it holds several sensors ({columns}); keep one with --select sensor={'|'.join(choices[:12])}"
         )
-    return next((s for s in rivals if re.search("total|incl", squash(s.table.source.stem + s.channel.stem))), rivals[0])
+    return next((s for s in rivals if re.search("total|incl", squash(topic_hint(s.table) + s.channel.stem))), rivals[0])
 
 
 def _of_sensor(signals: list[Signal], sensor: str) -> list[Signal]:
@@ -129,9 +133,12 @@ def _what_is_missing(tables: Sequence[Table], accs: list[Signal], gyrs: list[Sig
     for table in tables:
         if table.header_fault:
             return f"{table.header_fault}; mend the file, or say what each column holds with --columns"
-    if not any(names) and kind_named(hint_of(tables[0].source)):
+    if not any(names) and kind_named(topic_hint(tables[0])):
         count = len(tables[0].names)
         return f"there is no header; say what the {count} columns hold, as in --columns time,_,x,y,z (_ skips one)"
+    if len(tables) > 1 and tables[0].topic and not (accs or gyrs):
+        topics = listed(table.topic for table in tables)
+        return f"found no accelerometer in {topics}; choose with --select topic=NAME, and name it with --columns"
     if not any(names):
         return (
             f"there is no header; say what the {len(names)} columns hold, as in --columns time,acc,gyr"

@@ -3,7 +3,7 @@
 import re
 
 _RATE = re.compile(
-    r"(?P<name>(?:sampl\w{0,3}|update|output|data|measurement)[ _]?(?:rate|freq\w*|period|interval)"
+    r"(?P<name>(?:sampl\w{0,3}|update|output|data|measurement)[ _]?(?:rate|freq\w*|period|interval|(?<=ing )time)"
     r"|\bfs\b|\brate|\bfrequency|\bat)"
     r"\W{0,6}(?:(?P<before>k?hz|[mµu]s)\W{0,6})?(?P<number>\d+(?:[.,]\d+)?)[ \t]*(?P<after>(?:k?hz|[mµu]?s(?:ec)?)\b)?"
 )
@@ -33,5 +33,5 @@ def _rate_hz(found: re.Match[str], is_of_samples: bool) -> float:
     number = float(found["number"].replace(",", "" if is_grouped else "."))
     if unit in _SECONDS:
         return 1 / (number * _SECONDS[unit]) if is_of_samples and number else 0.0
-    is_rate = unit or (is_of_samples and not found["name"].endswith(("period", "interval")))
+    is_rate = unit or (is_of_samples and not found["name"].endswith(("period", "interval", "time")))
     return number * _HZ[unit] if is_rate else 0.0

@@ -7,12 +7,12 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path, PurePath
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 from imuforge.core.errors import InputError
 from imuforge.formats import limits
@@ -23,7 +23,11 @@ _UNPACKERS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_LATER_PART_OF_BAG = re.compile(r"_[1-9]\d*\.(?:db3|mcap)$")
 _DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, gzip.BadGzipFile, NotImplementedError)
+
+PathT = TypeVar("PathT", bound=PurePath)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +42,8 @@ class ByteSource:
 
     @property
     def stem(self) -> str:
-        return self.path.name[: -len(suffix_of(self.path))] if is_table_name(self.path) else self.path.name
+        has_suffix = is_table_name(self.path) or is_table_name(self.path, "alone")
+        return self.path.name[: -len(suffix_of(self.path))] if has_suffix else self.path.name
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -54,12 +59,18 @@ class ByteSource:
 def sources_in(path: Path) -> list[ByteSource]:
     """The tables that a file, a workbook, a zip archive or a folder holds."""
     if path.is_dir():
-        return [source for file in files_under(path) if is_table_name(file) for source in _listed(file)]
+        return [source for file in _tables_among(files_under(path)) for source in _listed(file)]
     source = file_source(path)
     with _refusing_damage():
         with source.open_stored() as stream:
-            is_zip = stream.read(4) in (b"PK\x03\x04", b"PK\x05\x06")
-        return _members(source) if is_zip else [source]
+            start = stream.read(4)
+        if start == _OLD_WORKBOOK or (start[:1] == b"\x09" and start[3:] == b"\0" and path.suffix.lower() == ".xls"):
+            return _sheet_sources(source, (path.stat().st_mtime_ns, source.stored_bytes))
+        return _members(source) if start in (b"PK\x03\x04", b"PK\x05\x06") else [source]
+
+
+def _tables_among(paths: Sequence[PathT]) -> list[PathT]:
+    return list(filter(is_table_name, paths)) or [path for path in paths if is_table_name(path, "alone")]
 
 
 def file_source(path: Path) -> ByteSource:
@@ -76,8 +87,10 @@ def _find_file(path: PurePath) -> ByteSource | None:
 
 def _listed(file: Path) -> list[ByteSource]:
     """A workbook's sheets. A damaged one stays in the list, to be reported when its turn comes."""
+    if _LATER_PART_OF_BAG.search(file.name) and file.with_name("metadata.yaml").is_file():
+        return []  # a ROS 2 bag is read whole, through its first part
     with suppress(InputError):
-        if file.suffix.lower() == ".xlsx":
+        if file.suffix.lower() in (".xlsx", ".xls"):
             return sources_in(file)
     return [file_source(file)]
 
@@ -105,22 +118,26 @@ def _members(container: ByteSource) -> list[ByteSource]:
     if any(entry.flag_bits & 1 for entry in entries):
         raise InputError("the archive has a password; unpack it first")
     if "xl/workbook.xml" in names:
-        sheets = _sheets(Path(container.path).absolute(), tuple((entry.filename, entry.CRC) for entry in entries))
-        paths = [container.path / title if len(sheets) > 1 else container.path for title, _, _ in sheets]
-        return [ByteSource(path, size, text, _find_file) for path, (_, size, text) in zip(paths, sheets, strict=True)]
+        return _sheet_sources(container, tuple((entry.filename, entry.CRC) for entry in entries))
     if "mimetype" in names:
         raise InputError("OpenDocument files cannot be read; save it as .xlsx or .csv")
     members: dict[PurePath, ByteSource] = {}
     for entry in sorted(entries, key=lambda entry: entry.filename):
         parts = [part for part in re.split(r"[/\\:]", entry.filename) if part not in ("", ".", "..")]
         path = PurePath(container.path, *parts)
-        if parts and is_table_name(path) and not entry.is_dir() and not any(map(_is_hidden, parts)):
+        if parts and not entry.is_dir() and not any(map(_is_hidden, parts)):
             members[path] = ByteSource(path, entry.compress_size, partial(archive.open, entry), members.get)
-    return list(members.values())
+    return [members[path] for path in _tables_among(list(members))]
+
+
+def _sheet_sources(book: ByteSource, version: object) -> list[ByteSource]:
+    sheets = _sheets(Path(book.path).absolute(), version)
+    paths = [book.path / title if len(sheets) > 1 else book.path for title, _, _ in sheets]
+    return [ByteSource(path, size, text, _find_file) for path, (_, size, text) in zip(paths, sheets, strict=True)]
 
 
 @lru_cache(maxsize=1)
-def _sheets(path: Path, _checksums: object) -> list[tuple[str, int, Callable[[], IO[bytes]]]]:
+def _sheets(path: Path, _version: object) -> list[tuple[str, int, Callable[[], IO[bytes]]]]:
     """Parsing a workbook is slow, and a command looks at its input more than once."""
     from imuforge.formats.parsing.workbooks import sheets_of
 

@@ -19,12 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls)",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook inside an archive, which is read only when given by itself",
     b"PK\x03\x04": "an archive or a workbook inside a folder or an archive, which is read only when given by itself",
-    b"\x89HDF": "an HDF5 file",
-    b"MATLAB": "a MATLAB file",
-    b"SQLite": "an SQLite database",
-    b"#ROSBAG": "a ROS bag",
 }
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _COMMON_CODE_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1250"]
@@ -45,6 +41,16 @@ def line_blocks(stream: IO[bytes], stored_bytes: int, encoding: str | None, note
                 block = _recoded(block, legacy)
             block = block.replace(codecs.BOM_UTF8, b"")
         yield block
+
+
+def whole_text(stream: IO[bytes], stored_bytes: int, encoding: str | None) -> str:
+    """For text whose lines may be of any length."""
+    chunks, size_bytes = [], 0
+    for chunk in _chunks(stream, stored_bytes, encoding):
+        chunks.append(chunk)
+        size_bytes += len(chunk)
+        limits.check_whole(size_bytes)
+    return b"".join(chunks).decode("utf-8-sig", "replace")
 
 
 def _recoded(block: bytes, legacy: str) -> bytes:

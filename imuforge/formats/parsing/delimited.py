@@ -2,9 +2,10 @@
 
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +14,6 @@ import pyarrow.csv
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
-from imuforge.core.progress import Progress
 from imuforge.formats import arrow, limits
 from imuforge.formats.formulas import restored
 from imuforge.formats.options import Options
@@ -31,22 +31,34 @@ _SUMMARY = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|min|max|st
 
 
 def read_text(source: ByteSource, options: Options, head_only: bool) -> list[Table]:
-    with source.open() as stream:
-        return [_delimited(source, stream, options.encoding, options.progress, head_only=head_only)]
-
-
-def _delimited(
-    source: ByteSource, stream: IO[bytes], encoding: str | None, progress: Progress, *, head_only: bool
-) -> Table:
     notes: list[Note] = []
-    blocks = line_blocks(stream, source.stored_bytes, encoding, notes)
+    return [delimited_table(source, text_blocks(source, options, notes, head_only), notes)]
+
+
+def text_blocks(source: ByteSource, options: Options, notes: list[Note], head_only: bool) -> Iterator[bytes]:
+    """Whole lines in UTF-8, in at least one block."""
+    with source.open() as stream:
+        for block in line_blocks(stream, source.stored_bytes, options.encoding, notes):
+            yield block
+            if head_only:
+                return
+            if isinstance(stream, io.BufferedReader):  # otherwise its unpacked size is unknown
+                options.progress(stream.tell(), source.stored_bytes)
+
+
+def text_lines(source: ByteSource, options: Options, notes: list[Note], head_only: bool) -> Iterator[str]:
+    for block in text_blocks(source, options, notes, head_only):
+        for line in block.decode().removesuffix("\n").split("\n"):
+            limits.check_line(len(line))
+            yield line.rstrip("\r")
+
+
+def delimited_table(source: ByteSource, blocks: Iterator[bytes], notes: list[Note]) -> Table:
     head, blocks = unwrapped(next(blocks), blocks)
     layout = sniff([line.decode() for line in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]])
     parser = _Parser(layout, layout.first_line + 1, [[] for _ in layout.names])
-    for block in chain(head.split(b"\n", layout.first_line)[-1:], () if head_only else blocks):
+    for block in chain(head.split(b"\n", layout.first_line)[-1:], blocks):
         parser.add(block)
-        if not head_only and isinstance(stream, io.BufferedReader):  # otherwise its unpacked size is unknown
-            progress(stream.tell(), source.stored_bytes)
     notes += parser.finish()
     columns = [
         pa.chunked_array(parts, pa.string()) if text else _joined(parts)
@@ -163,7 +175,7 @@ class _Parser:
             if len(row) < width and len(re.findall(r"(?<![\w.:-])-?\d", " ".join(row))) >= max(width - 1, 3):
                 self.broken_lines.append(line)  # numbers with another separator
             return False
-        extra = "".join(row[width:]).strip()
+        extra = "".join(row[width:]).strip() * (len(row) != layout.usual_cells)  # a full row may have notes beside it
         if len(row) < layout.needed_cells or (extra and not cells.COMMENT.match(extra)):
             self.broken_lines.append(line)
             return False

@@ -46,6 +46,8 @@ def sniff(lines: Sequence[str]) -> TextLayout:
     filled = max(len(cells.trimmed(row)) for row in sample)
     first_line = numbered[first][0]
     names, fault = header_above(lines[:first_line], delimiter, filled, [row[0] for row in sample])
+    if fault and first:
+        names, fault = _beside_notes(lines[:first_line], delimiter, rows[first - 1], filled) or (names, fault)
     columns = [[row[i] for row in sample if i < len(row)] for i in range(len(names))]
     is_text = [holds_text(name) or _is_text(column) for name, column in zip(names, columns, strict=True)]
     numeric = [(i, column) for i, column in enumerate(columns) if not is_text[i]]
@@ -64,13 +66,24 @@ def sniff(lines: Sequence[str]) -> TextLayout:
     )
 
 
+def _beside_notes(
+    above: Sequence[str], delimiter: str, header: list[str], filled: int
+) -> tuple[list[str], None] | None:
+    """A header that has empty cells above a sheet's own sums and remarks ends where the table does."""
+    width = len(cells.trimmed(header))
+    if not 3 <= width < filled <= len(header):
+        return None
+    names, fault = header_above(above, delimiter, width, [])
+    return None if fault else (names, None)
+
+
 def _delimiter(lines: Sequence[str]) -> str:
     """The one that yields the most numbers."""
     filled = [line for line in lines if line.strip()]
     if not filled:
         raise InputError("the file is empty; export it again")
-    if filled[0].lstrip().startswith(("{", "[{", "<")) or filled[0].strip() == "[":
-        raise InputError("this is JSON or markup, not a table; export it as CSV")
+    if filled[0].lstrip().startswith("<"):
+        raise InputError("this is markup, not a table; export it as CSV")
     limits.check_line(max(map(len, filled)))
     sample = filled[:: -(len(filled) // 24 + 1)]
     present = [mark for mark in _DELIMITERS if any(mark in line for line in sample)]

@@ -1,5 +1,6 @@
 """A table as it was read: named columns of numbers or of text, with no meaning given to them yet."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -38,15 +39,27 @@ class Table:
     unreadable: dict[int, Unreadable] = field(default_factory=dict)
     clean_text: Callable[[str], str] = str
     """Takes off what the format put around a text."""
+    topic: str = ""
+    """Which of a file's tables this is: a bag's topic, a kind of record, a group of arrays, a marker."""
 
     @classmethod
-    def of(cls, source: ByteSource, columns: Mapping[str, ArrayLike]) -> "Table":
+    def of(cls, source: ByteSource, columns: Mapping[str, ArrayLike], topic: str = "", preamble: str = "") -> "Table":
         """From columns of numbers or of text, by name. A name may state its unit, as in "gyr_x [deg/s]"."""
         plain = [
             pa.chunked_array([arrow.from_texts(values.tolist())]) if values.dtype.kind == "U" else values.astype(float)
             for values in map(np.asarray, columns.values())
         ]
-        return cls(source, list(columns), plain)
+        return cls(source, list(columns), plain, preamble, topic=topic)
+
+    @property
+    def title(self) -> str:
+        """For messages."""
+        return f"{self.source.path.name} {self.topic[:80]}".strip()
+
+    def stated(self, key: str) -> str:
+        """What a line of the preamble such as "up: y" says, in lower case. A reader may write such lines itself."""
+        found = re.search(rf"(?im)^[#%/\" ]*{key}\"? ?[:=] *([^\s,;\"]+)", self.preamble)
+        return found[1].lower() if found else ""
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0

@@ -1,12 +1,15 @@
-"""Rows that come wrapped in something: whole lines in quotes, or a name before every number."""
+"""Rows that come wrapped in something: whole lines in quotes, or the time that a serial monitor puts in front."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 _QUOTED_LINE = re.compile(rb'^"([^"\n,;\t]*(?:[,;\t][^"\n,;\t]*){3,})"[,;]*\r?$', re.MULTILINE)
-_PAIR = re.compile(rb"(?<![\w.])([A-Za-z][\w.]{0,30}) ?[:=] *([-+.\d][-+.\deE]*|nan)")
-_LEAST_PAIRS = 6
+STAMP = r"^(?:\[((?:\d{4}-\d\d-\d\d )?\d\d?:\d\d:\d\d(?:[.,]\d+)?)\]|(\d\d?:\d\d:\d\d(?:[.,]\d+)?) -?>) ?"
+"""As Arduino's IDE, PlatformIO and terminal programs write it. One of the two groups holds the time."""
+_STAMPED_LINE = re.compile(STAMP.encode() + rb"(.*)", re.MULTILINE)
+_NUMBER_FIRST = re.compile(rb"\s*[-+]?\.?\d")
 
 
 def unwrapped(head: bytes, rest: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
@@ -15,14 +18,18 @@ def unwrapped(head: bytes, rest: Iterable[bytes]) -> tuple[bytes, Iterator[bytes
     # A spreadsheet that opens a file with the wrong separator takes each line for one cell.
     if 2 * sum(bool(_QUOTED_LINE.match(line)) for line in lines) > len(lines):
         return _QUOTED_LINE.sub(rb"\1", head), (_QUOTED_LINE.sub(rb"\1", block) for block in rest)
-    # Sketches print `ax:0.1 ay:0.2` for Arduino's serial plotter.
-    for names, count in Counter(tuple(name for name, _ in _PAIR.findall(line)) for line in lines).most_common(1):
-        if len(names) >= _LEAST_PAIRS and 2 * count > len(lines):
-            return b",".join(names) + b"\n" + _values(head, names), (_values(block, names) for block in rest)
+    stamped = [found[3] for line in lines if (found := _STAMPED_LINE.match(line))]
+    if 2 * len(stamped) > len(lines):
+        mark = next((m for m in (b"\t", b";", b",", b"|") if 2 * sum(m in row for row in stamped) > len(stamped)), b" ")
+        marks = Counter(row.strip().count(mark) for row in stamped).most_common(1)[0][0]
+        as_cell = partial(_STAMPED_LINE.sub, partial(_with_stamp_as_cell, mark, marks))
+        return as_cell(head), map(as_cell, rest)
     return head, iter(rest)
 
 
-def _values(block: bytes, names: tuple[bytes, ...]) -> bytes:
-    """A line with only some of the names becomes a short row, which is counted as broken."""
-    rows = [dict(_PAIR.findall(line)) for line in block.split(b"\n")]
-    return b"\n".join(b",".join(row.values() if tuple(row) == names else list(row.values())[:1]) for row in rows)
+def _with_stamp_as_cell(mark: bytes, usual_marks: int, line: re.Match[bytes]) -> bytes:
+    """The header was stamped like any row, and so were the sketch's greetings."""
+    stamp, row = (line[1] or line[2]).replace(b",", b"."), line[3]
+    if _NUMBER_FIRST.match(row) or _NUMBER_FIRST.match(row.partition(mark)[2]):
+        return stamp + mark + row
+    return b"time_received" + mark + row if row.strip().count(mark) == usual_marks else b"# " + row

@@ -1,6 +1,6 @@
 """Settling units: those that nobody stated are inferred from physics, and those that were stated are checked by it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,19 +13,26 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.repair.physics import Evidence, clipped_samples
 from imuforge.formats.units import DEG
 
-Stated = Literal["nowhere", "by the header", "for certain"]
-"""Who gave a signal's unit. Physics overrules nobody: it refuses a header, but only warns a user or our layout."""
+Stated = Literal["nowhere", "by the device", "by the header", "for certain"]
+"""Who gave a signal's unit. Physics overrules a device's habit, refuses a header, and warns a user or our layout."""
 
 NO_GRAVITY = (
     "gravity has been removed from the acceleration; export the raw accelerometer instead"
     ' ("with g", "total acceleration", Acc rather than FreeAcc), or gravity beside it'
 )
+MIRRORED = (
+    "the gyroscope turns against gravity, so the axes seem mirrored (left-handed), though motion cannot show which;"
+    " negate one, as in --axes=-x,y,z, or the gyroscope alone with a minus in --gyr-unit"
+)
 _ACC_UNITS = {"m/s²": 1.0, "g": GRAVITY_MPS2, "mg": GRAVITY_MPS2 / 1000}
 _COUNTS_PER_DPS = (8.2, 16.4, 32.8, 65.5, 131, 262, 1000)
 _FASTEST_RADPS = 45.0
+_LEAST_COUNTS_PER_G = 14
 _QUIET = 0.03
 _LEVEL = 0.3
 """Below this `tilt_share`, the sensor turns like a cart on a floor, and gravity tells little."""
+_LEAST_MIRROR_MISFIT = 0.05
+_MIRROR_RATIO = 3.0
 _EARTH_FIELD_UT = 50.0
 
 
@@ -48,8 +55,8 @@ def acc_verdict(evidence: Evidence, stated: Stated) -> Verdict:
             if unit == "mg" and errors[unit, closest] > 0.01:
                 note = Note("warning", f"{note.text}; it may as well be cm/s2, or counts of 1024/g")
             return Verdict(_ACC_UNITS[unit], (note,))
-        if size < 0.7:
-            raise InputError(f"{NO_GRAVITY}; if it is in a small unit of its own, give --acc-unit")
+        if size < _LEAST_COUNTS_PER_G:
+            raise InputError(f"{NO_GRAVITY}; if it is in a unit of its own, give --acc-unit")
         counts = 2 ** round(np.log2(size))
         raise InputError(
             f"gravity reads {size:.4g}, which is neither m/s² nor g; for raw counts give the sensitivities,"
@@ -60,11 +67,13 @@ def acc_verdict(evidence: Evidence, stated: Stated) -> Verdict:
     if 0.45 < sizes[0] / GRAVITY_MPS2 < 3 or (is_gravity and unit == "m/s²" and may_be_gyr):
         return Verdict(1.0)
     if is_gravity and unit == "g":
+        if stated == "by the device":
+            return Verdict(GRAVITY_MPS2, (_assumed(f"acceleration is in g, as gravity reads {closest:.4g}", "acc"),))
         return _doubted(
             f"gravity reads {closest:.3g} m/s², so acceleration seems to be in g; give --acc-unit g", stated
         )
     if size < 1.5 * GRAVITY_MPS2:
-        cause = NO_GRAVITY if stated == "by the header" else f"unless the sensor is falling or off, {NO_GRAVITY}"
+        cause = NO_GRAVITY if stated != "for certain" else f"unless the sensor is falling or off, {NO_GRAVITY}"
         return _doubted(cause, stated)
     return _doubted(f"gravity reads {size:.4g} m/s², so the unit of acceleration is wrong; give --acc-unit", stated)
 
@@ -103,6 +112,20 @@ def gyr_verdict(
     raise InputError("the motion does not show whether angular rate is in rad/s or deg/s; give --gyr-unit")
 
 
+def is_mirrored(evidence: Evidence, gyr_scales: Sequence[float], acc_scale: float) -> bool:
+    """Whether the gyroscope explains gravity only when it turns the other way, under any of these readings of it.
+
+    That is what left-handed axes look like, whichever axis is at fault.
+    """
+    usable = [scale for scale in gyr_scales if evidence.gyr_peak * scale < 2 * _FASTEST_RADPS]
+
+    def least_misfit(sign: int) -> float:
+        return min((evidence.fit(sign * scale).misfit(GRAVITY_MPS2 / acc_scale) for scale in usable), default=0.0)
+
+    as_given = least_misfit(1)
+    return as_given > _LEAST_MIRROR_MISFIT and as_given > _MIRROR_RATIO * least_misfit(-1)
+
+
 def _gyr_in(unit: str, reason: str) -> Verdict:
     return Verdict(DEG if unit == "deg/s" else 1.0, (_assumed(f"angular rate is in {unit}, {reason}", "gyr"),))
 
@@ -125,22 +148,24 @@ def _checked_gyr(evidence: Evidence, misfit: Callable[[float], float], stated: S
     is_wild = peak > 2 * _FASTEST_RADPS or (peak > _FASTEST_RADPS / 2 and misfit(DEG) < misfit(1.0) / 3)
     if is_wild or (peak > 1 and _turns_too_far(evidence)):
         text = f"angular rate reaches {peak:.3g} rad/s, and would turn gravity too far"
+        if stated == "by the device" and not from_degrees and misfit(DEG) < 0.6 * misfit(1.0):
+            return _gyr_in("deg/s", "as rad/s would turn gravity too far")
         return _doubted(f"{text}; if it is in deg/s, give --gyr-unit deg/s", stated if peak > 7 else "for certain")
     if from_degrees and evidence.gyr_spread > _QUIET * DEG and peak < _FASTEST_RADPS * DEG:
         text = "angular rate seems too small for the motion; if it is in rad/s, give --gyr-unit rad/s"
         if misfit(1.0) > max(3 * misfit(1 / DEG), 0.04):
+            if stated == "by the device":
+                return Verdict(1 / DEG, _gyr_in("rad/s", "which explains how gravity turns").notes)
             return _doubted(text, stated)
         if peak < 0.25 and evidence.acc_spread > 0.08 * GRAVITY_MPS2 and misfit(1 / DEG) < 0.5:
             return _doubted(text, "for certain")
-    if misfit(1.0) > max(4 * misfit(-1.0), 0.15):
-        return _doubted("angular rate turns against gravity; its sign or its axes may be wrong", "for certain")
     return Verdict(1.0)
 
 
 def mag_verdict(values: Floats) -> Verdict | None:
     """For a magnetometer with no unit; None where it is off. Only its direction is used, so any unit will do."""
     size = float(np.median(norms(values[:: len(values) // 2000 + 1])))
-    if not size:
+    if not size or not values.any(axis=0).all():  # an app pads a sensor of one value, such as light, with zeros
         return None
     if 20 < size < 120:
         return Verdict(1.0, (Note("assumed", "the magnetic field is in µT"),))
@@ -181,6 +206,6 @@ def _assumed(text: str, quantity: str) -> Note:
 
 
 def _doubted(text: str, stated: Stated) -> Verdict:
-    if stated == "by the header":
+    if stated != "for certain":
         raise InputError(text)
     return Verdict(1.0, (Note("warning", text),))

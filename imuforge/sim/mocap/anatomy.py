@@ -46,6 +46,7 @@ def find_limbs(joints: Sequence[Joint], named: Mapping[str, str]) -> dict[str, s
         "torso": _fork(joints, found.get("left_hand"), found.get("right_hand")),
         "pelvis": _fork(joints, found.get("left_thigh"), found.get("right_thigh")),
     }
+    middle["head"] = middle["head"] or _top_of_neck(joints, middle["torso"], found)
     return {limb: name for limb, name in middle.items() if name} | found
 
 
@@ -104,6 +105,21 @@ def _fork(joints: Sequence[Joint], first: str | None, second: str | None) -> str
         return None
     above_first = {joint.name for joint in _lineage(joints, first)}
     return next(joint.name for joint in _lineage(joints, second) if joint.name in above_first)
+
+
+def _top_of_neck(joints: Sequence[Joint], torso: str | None, found: Mapping[str, str]) -> str | None:
+    """The end of the one branch of the torso that is no limb; or of the one called a neck, where there are more."""
+
+    def children(name: str | None) -> list[str]:
+        return [joint.name for joint in joints if joint.parent is not None and joints[joint.parent].name == name]
+
+    taken = {joint.name for name in found.values() for joint in _lineage(joints, name)}
+    branches = [name for name in children(torso) if name not in taken]
+    branches = [name for name in branches if "neck" in _words(name)] or branches
+    top = None
+    while len(branches) == 1:
+        top, branches = branches[0], children(branches[0])
+    return top
 
 
 def _leftward(found: Mapping[str, str], world: World) -> Floats:

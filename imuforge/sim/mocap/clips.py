@@ -19,7 +19,7 @@ from imuforge.core.frames import compose, continuous, rotate
 from imuforge.core.notes import Note
 from imuforge.core.sampling import interpolate
 from imuforge.formats.mocap.capture import Capture, Joint
-from imuforge.formats.registry import read_as
+from imuforge.formats.registry import read_as, suffix_of
 from imuforge.sim.curves.smoothing import fit_poses
 from imuforge.sim.mocap import guesses
 from imuforge.sim.mocap.anatomy import World, find_limbs, limb_frames
@@ -41,6 +41,7 @@ def mocap_clip(
     frame_rate_hz: float | None = None,
     duration_s: float | None = None,
     joints: Mapping[str, str] | None = None,
+    animation: str | None = None,
 ) -> Clip:
     """Whatever is not given is guessed, and the clip's notes say how.
 
@@ -49,9 +50,12 @@ def mocap_clip(
     skip_frames: how many to drop from the start; by default, any T-pose lead-in.
     cutoff_hz: motion above this is smoothed away; by default 10 Hz, or a quarter of the frame rate if that is less.
     joints: the joint at the root of a limb, such as {"right_thigh": "Bone012"}, where its name does not tell.
+    animation: the name of one of a glTF file's several.
     """
     with about(path):
-        mocap: Capture = read_as("mocap", path)
+        if animation is not None and suffix_of(path) not in (".glb", ".gltf"):
+            raise InputError("only a glTF file has animations to choose from; leave out --animation")
+        mocap: Capture = read_as("mocap", path, **({} if animation is None else {"animation": animation}))
         frame_s = _frame_s(mocap, frame_rate_hz)
         limbs = find_limbs(mocap.joints, joints or {})
         poses = mocap.poses

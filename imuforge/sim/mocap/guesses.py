@@ -25,6 +25,8 @@ _LEG_OF_HEIGHT = 0.49
 _REACH_OF_HEIGHT = 0.68
 """The longest way through a skeleton, from its root to a tip."""
 _USUAL_HEIGHT_M = 1.7
+_HEIGHTS_M = (1.2, 2.2)
+_HEIGHTS_IN_RARE_UNIT_M = (1.4, 2.0)
 
 
 def stature(joints: Sequence[Joint], limbs: Mapping[str, str], world: World) -> float:
@@ -41,11 +43,15 @@ def stature(joints: Sequence[Joint], limbs: Mapping[str, str], world: World) -> 
 
 
 def unit_m(asked: str | float | None, height: float) -> tuple[float, list[Note]]:
-    """Metres to the file's unit: as asked, or else whichever makes the person most nearly of a usual height."""
+    """Metres to the file's unit: as asked, or a named unit that gives a usual height, or else any that does."""
     notes = []
     if asked is None:
         asked = min(UNITS_M, key=lambda name: abs(np.log((height + 1e-12) * UNITS_M[name] / _USUAL_HEIGHT_M)))
         asked = asked if height else "cm"
+        low_m, high_m = _HEIGHTS_M if asked.endswith("m") else _HEIGHTS_IN_RARE_UNIT_M
+        if height > 1e-3 and not low_m < height * UNITS_M[asked] < high_m:
+            text = f"lengths are in no usual unit, and were scaled to a person {_USUAL_HEIGHT_M} m tall (--unit)"
+            return _USUAL_HEIGHT_M / height, [Note("warning", text)]
         tall = f"which makes the person about {height * UNITS_M[asked]:.2f} m tall"
         notes.append(Note("assumed", f"lengths are in {asked}, {tall} (--unit)"))
     try:
@@ -53,7 +59,7 @@ def unit_m(asked: str | float | None, height: float) -> tuple[float, list[Note]]
     except ValueError:
         scale = choose(str(asked).lower().replace("inches", "in").replace("inch", "in"), UNITS_M, "unit")
     check_range("the unit in metres", scale, 1e-6, 1e3)
-    if not 1.2 < height * scale < 2.2:
+    if not _HEIGHTS_M[0] < height * scale < _HEIGHTS_M[1]:
         notes.append(
             Note("warning", f"a height of {height * scale:.2f} m is unusual; give --unit, as a name or in metres")
         )

@@ -16,7 +16,9 @@ def register(app: typer.Typer) -> None:
 
 @body.writes_body("scene", "joints", "labels")
 def mocap(
-    source: Annotated[Path, typer.Argument(metavar="BVH", help="A .bvh or .bvh.gz file.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="CLIP", help="BVH, glTF, C3D, AMASS (.npz) or joint positions (.npy).")
+    ],
     output: shared.Output,
     more_files: dict[str, Path],
     truth: shared.Truth = None,
@@ -37,6 +39,7 @@ def mocap(
     joint: Annotated[
         list[str] | None, typer.Option(metavar="LIMB=NAME", help="Say which joint starts a limb: right_thigh=Bone12.")
     ] = None,
+    animation: Annotated[str | None, typer.Option(metavar="NAME", help="One of a glTF file's several.")] = None,
     realism: body.Realism = 1.0,
     as_json: JsonFlag = False,
 ) -> None:
@@ -54,5 +57,6 @@ def mocap(
         frame_rate_hz=frame_rate_hz,
         duration_s=duration_s,
         joints=dict(text.partition("=")[::2] for text in joint or []),
+        animation=animation,
     )
     files.finish(synth.from_clip(clip, placement, rate_hz=rate_hz, sensor=sensor, realism=realism, seed=seed), as_json)

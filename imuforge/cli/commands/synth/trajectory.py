@@ -9,6 +9,7 @@ import typer
 
 from imuforge.cli import synth_options as shared
 from imuforge.cli.output import JsonFlag
+from imuforge.cli.read_options import Axes, Frame, Up
 from imuforge.core.errors import InputError
 
 
@@ -37,11 +38,14 @@ def trajectory(
         str | None, typer.Option("--columns", metavar="NAMES", help="Name the poses' columns, as in pos_x_m=X.")
     ] = None,
     select: Annotated[
-        list[str] | None, typer.Option("--select", metavar="KEY=VALUE", help="Keep the poses of one body or subject.")
+        list[str] | None, typer.Option("--select", metavar="KEY=VALUE", help="Keep one marker, body, topic or subject.")
     ] = None,
     encoding: Annotated[
         str | None, typer.Option("--encoding", metavar="NAME", help="The poses' code page, if it is not Unicode.")
     ] = None,
+    up: Up = None,
+    frame: Frame = None,
+    axes: Axes = None,
     placement: shared.FreePlacement = "free",
     lever_arm: shared.LeverArm = "0,0,0",
     mount: shared.MountAngles = "0,0,0",
@@ -56,7 +60,15 @@ def trajectory(
     shared.check_free(placement)
     notes: list[Note] = []
     read = partial(
-        imuforge.read_trajectory, source, time_unit=time_unit, columns=columns, select=select, encoding=encoding
+        imuforge.read_trajectory,
+        source,
+        time_unit=time_unit,
+        columns=columns,
+        select=select,
+        encoding=encoding,
+        up=up,
+        frame=frame,
+        axes=axes,
     )
     try:
         poses = read(notes=notes)

@@ -1,0 +1,1 @@
+"""Logs that are no plain table, each as a table for each of its topics."""

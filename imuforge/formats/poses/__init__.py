@@ -1,0 +1,1 @@
+"""Poses as trackers and other programs write them."""

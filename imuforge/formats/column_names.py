@@ -76,5 +76,5 @@ def holds_text(text: str) -> bool:
 
 def listed(texts: Iterable[str], most: int = 12) -> str:
     """For a message: the first few, each cut short."""
-    shown = [text[:60] for text in texts if text]
+    shown = [re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text[:60]) for text in texts if text]
     return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")

@@ -12,7 +12,7 @@ from imuforge.validate.pages.markup import Markup, joined, tag
 from imuforge.validate.pages.plots import signal_plot
 from imuforge.validate.placement import is_pocket
 from imuforge.validate.result import Validation
-from imuforge.validate.scenes import STYLE, window_scene
+from imuforge.validate.scenes import style_at, window_scene
 from imuforge.validate.screening import Screened
 from imuforge.viewer import embed
 
@@ -30,9 +30,7 @@ def gallery(result: Validation) -> Markup:
         panels.append(tag(f"div.tier.tier-{place}", tag("h3.printed", tier), *pairs))
     how = (
         "Each is drawn from its own signals alone, as on a treadmill: steady travel and climb leave no trace in so"
-        " short a window. Drag to turn the view."
-        + " The grey hip and thigh are there to guide the eye."
-        * is_pocket(result.placement)
+        " short a window. Drag to turn the view." + " Only the orange limb is measured." * is_pocket(result.placement)
         if result.given.form.can_animate
         else f"These are not animated, because {result.given.form.lack()}."
     )
@@ -96,7 +94,7 @@ def _findings(result: Validation, index: int) -> Markup:
 
 def _player(side: Screened, row: int, length: int, place: Placement | None) -> Markup:
     scene = replace(window_scene(side.recording(row)[: max(length, 2)], place), signals={})
-    return Markup(embed.player(scene, STYLE, compact=True, labels=False))
+    return Markup(embed.player(scene, style_at(place), compact=True, labels=False))
 
 
 def _signals(side: Screened, values: Floats, peers: list[Floats]) -> Markup:

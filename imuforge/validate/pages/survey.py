@@ -5,23 +5,24 @@ from typing import Any
 
 from imuforge.core.scene import Scene
 from imuforge.validate.pages.markup import Markup, document, tag, web_file
-from imuforge.validate.scenes import STYLE
 from imuforge.viewer import embed
+from imuforge.viewer.style import Style
 
 _INSTRUCTIONS = (
-    "Each animation shows a few seconds of a motion sensor (blue) that someone wears, as if they were on a treadmill."
-    " Look at the examples, then pick the activity that each animation shows. Drag a picture to turn it. Nothing"
-    " leaves this page until you save your answers."
+    "Each animation shows a motion sensor that someone wears, as if on a treadmill. Look at the examples, then pick"
+    " the activity. Drag a picture to turn it. Nothing leaves this page until you save."
 )
 
 
-def survey_page(content: dict[str, Any], examples: Sequence[tuple[str, Scene]], credit: str) -> str:
+def survey_page(content: dict[str, Any], examples: Sequence[tuple[str, Scene]], credit: str, style: Style) -> str:
     """`content` has the survey's `id`, `version` and `choices`, and the payloads of its `questions`."""
     finish = tag(
         "div.row.finish",
-        tag("input", id="rater", placeholder="Your name (optional)", aria_label="Your name", maxlength=80),
+        tag("input", id="rater", placeholder="Your name", aria_label="Your name", maxlength=80),
         tag("button", "Save answers", id="save"),
-        tag("button", "Start again", id="restart"),
+        tag("button", "Next rater", id="leave"),
+        tag("p.quiet", id="status", role="status"),
+        id="finish",
     )
     question = tag(
         "section",
@@ -29,11 +30,11 @@ def survey_page(content: dict[str, Any], examples: Sequence[tuple[str, Scene]], 
         tag("div", id="stage"),
         tag("div.row", id="choices"),
         tag("nav.row", id="steps", aria_label="Questions"),
-        finish,
-        tag("p.quiet", id="status", role="status"),
+        id="asking",
     )
+    gate = tag("section", tag("h2", "Who is rating?"), tag("div.row", id="raters"), id="gate", hidden="")
     figures = [
-        tag("figure", tag("figcaption", label), Markup(embed.player(scene, STYLE, compact=True, labels=False)))
+        tag("figure", tag("figcaption", label), Markup(embed.player(scene, style, compact=True, labels=False)))
         for label, scene in examples
     ]
     return document(
@@ -44,9 +45,11 @@ def survey_page(content: dict[str, Any], examples: Sequence[tuple[str, Scene]], 
         tag("noscript", "This page needs JavaScript. It uses no network."),
         tag(
             "div.layout",
+            gate,
             question,
             tag("section", tag("h2", "Examples"), tag("div.examples", *figures), tag("p.quiet", tag("small", credit))),
         ),
+        finish,
         tag("script", Markup(embed.script_json(content)), id="survey", type="application/json"),
-        tag("script", web_file("survey.js")),
+        tag("script", web_file("answers.js"), web_file("survey.js")),
     )

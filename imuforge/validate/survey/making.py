@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from imuforge.body.placements import Placement
 from imuforge.core.errors import InputError, about
+from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.validate.baseline import shipped_model
@@ -16,7 +18,7 @@ from imuforge.validate.batch_filters import resampled
 from imuforge.validate.pages.gallery import real_rows
 from imuforge.validate.pages.survey import survey_page
 from imuforge.validate.placement import POCKET, is_pocket
-from imuforge.validate.scenes import STYLE, window_scene
+from imuforge.validate.scenes import legend, style_at, window_scene
 from imuforge.validate.screening import Screened
 from imuforge.validate.survey import KEY_KIND, SURVEY_VERSION
 from imuforge.viewer import embed
@@ -32,6 +34,7 @@ class Survey:
 
     page: str
     key: dict[str, Any]
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,16 +77,40 @@ def make_survey(
 
     duration_s = min(_LONGEST_SHOWN_S, *(side.data.duration_s for side in sides))
     band_hz = min(side.data.rate_hz for side in sides) / 2
-    payloads = [embed.payload(_scene(c, duration_s, band_hz, place), STYLE, anonymous=True) for c in questions]
+    style = style_at(place)
+    payloads = [embed.payload(_scene(c, duration_s, band_hz, place), style, anonymous=True) for c in questions]
     # Made from the page's own content: a digest of the key could be matched by trying every order.
     name = hashlib.sha256(json.dumps([payloads, choices]).encode()).hexdigest()[:12]
     content = {"id": name, "version": SURVEY_VERSION, "choices": choices, "questions": payloads}
-    credit = "The grey bar is a thigh, swinging from the hip. " * is_pocket(place)
-    credit += "The examples include simulated people." * any(c.source == "shipped" for c in examples)
-    page = survey_page(content, [(c.label, _scene(c, duration_s, band_hz, place)) for c in examples], credit)
+    credit = legend(place) + " The examples include simulated people." * any(c.source == "shipped" for c in examples)
+    captioned = [(_caption(c, examples), _scene(c, duration_s, band_hz, place)) for c in examples]
+    page = survey_page(content, captioned, credit, style)
     truth = {str(n): {"label": c.label, "source": c.source, "window": int(c.row)} for n, c in enumerate(questions, 1)}
     key = {"kind": KEY_KIND, "version": SURVEY_VERSION, "survey": name, "data": given.data.name, "choices": choices}
-    return Survey(page, key | {"questions": truth})
+    notes = _shortfalls(choices, questions, examples, per_label, real is not None)
+    return Survey(page, key | {"questions": truth}, notes)
+
+
+def _shortfalls(
+    choices: list[str], questions: list[_Clip], examples: list[_Clip], per_label: int, has_reference: bool
+) -> tuple[Note, ...]:
+    counts, texts = Counter((clip.source, clip.label) for clip in questions), []
+    for source in ("data", "reference")[: 1 + has_reference]:
+        if short := [
+            f"{label!r} has {counts[source, label]}" for label in choices if counts[source, label] < per_label
+        ]:
+            few = f"the {source} has too few windows for {per_label} questions a label, as no example is asked about"
+            texts.append(f"{few}: {', '.join(short)}")
+    if bare := [repr(label) for label in choices if all(clip.label != label for clip in examples)]:
+        texts.append(f"no window is left to show as an example of {', '.join(bare)}; give a --reference")
+    return tuple(Note("warning", text) for text in texts)
+
+
+def _caption(clip: _Clip, examples: list[_Clip]) -> str:
+    """Where one label has several examples, each says which kind it is."""
+    labels = clip.windows.data.labels
+    is_alone = sum(other.label == clip.label for other in examples) == 1
+    return clip.label if is_alone or labels is None else f"{clip.label} ({labels[clip.row]})"
 
 
 def _choices(given: Screened, questions_a_label: int) -> list[str]:

@@ -16,13 +16,16 @@ def register(app: typer.Typer) -> None:
 
 @reads_windows
 def make(
+    context: typer.Context,
     source: Data,
     window_options: WindowOptions,
     read_options: ReadOptions,
     output: Annotated[Path, typer.Option("--output", "-o", help="The page to write, as .html.")],
     key: Annotated[Path | None, typer.Option(help="Where the key goes.  [default: PAGE.key.json]")] = None,
     per_label: Annotated[int, typer.Option(help="Questions for each label.")] = 5,
-    placement: Annotated[str, typer.Option(help="Where the sensor is worn.")] = "pocket",
+    placement: Annotated[
+        str, typer.Option(help="Where the sensor is worn.", show_default="the file's own, or pocket")
+    ] = "pocket",
     seed: Annotated[int, typer.Option(help="Seed of the choice and the order.")] = 0,
     as_json: JsonFlag = False,
 ) -> None:
@@ -30,7 +33,9 @@ def make(
     from imuforge.jobs.validate.survey import write_survey
 
     options = library_options(window_options, read_options)
-    made, notes = write_survey(source, output, key, per_label=per_label, placement=placement, seed=seed, **options)
+    chosen = context.get_parameter_source("placement")
+    worn = None if chosen is None or chosen.name == "DEFAULT" else placement
+    made, notes = write_survey(source, output, key, per_label=per_label, placement=worn, seed=seed, **options)
     tell(notes)
     lines = [f"{made['page']}: {made['questions']} questions; send this to the raters", f"{made['key']}: keep this"]
     report(made, as_json, lines)

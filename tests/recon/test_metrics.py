@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from imuforge import InputError, Trajectory, evaluate
+from imuforge import InputError, Trajectory, evaluate, write
 from imuforge.recon.shape import frechet, fsse, ler
 
 TIME = np.arange(2000) / 100
@@ -59,3 +59,41 @@ def test_fsse_sees_shape_alone():
     assert 0.1 < other.qfe <= 1
     assert 0.05 < other.gae <= 1
     assert ler(PATH, 2 * PATH) == ler(2 * PATH, PATH) == pytest.approx(2)
+
+
+@pytest.mark.parametrize("offset_s", [1.5, -0.13, 4.0])
+def test_offset_clocks_are_noticed_and_fitted(offset_s):
+    early = Trajectory(TIME - offset_s, Rotation.from_euler("z", 1.0).apply(PATH))
+    (note,) = evaluate(early, TRUTH).notes
+    assert float(note.text.split("--time-offset ")[1].split(",")[0]) == pytest.approx(offset_s, abs=0.002)
+    for given in (offset_s, "auto"):
+        figures = evaluate(early, TRUTH, time_offset_s=given)
+        assert (figures.position_rmse_m, figures.time_offset_s) == pytest.approx((0, offset_s), abs=0.002)
+        assert not figures.notes
+
+
+def test_a_tilted_frame_is_noticed_and_fitted_even_on_another_clock():
+    turned = Rotation.from_euler("xz", [25, 70], degrees=True).apply(PATH)
+    (note,) = evaluate(Trajectory(TIME, turned), TRUTH).notes
+    assert "tilted by 25°" in note.text
+    assert "--align rotation" in note.text
+    assert len(evaluate(Trajectory(TIME + 1, turned), TRUTH).notes) == 2
+    figures = evaluate(Trajectory(TIME + 1.7e9, turned), TRUTH, align="rotation", time_offset_s="auto")
+    assert (figures.position_rmse_m, figures.tilt_deg) == pytest.approx((0, 25), abs=0.01)
+    assert not figures.notes
+
+
+def test_drift_is_taken_for_neither():
+    drift = np.cumsum(np.random.default_rng(0).normal(0, 0.01, PATH.shape), axis=0)
+    assert not evaluate(Trajectory(TIME, PATH + drift + np.outer(TIME, [0, 0, 0.05])), TRUTH).notes
+    assert not evaluate(TRUTH, TRUTH).notes
+    assert not evaluate(TRUTH[:3], TRUTH).notes
+
+
+def test_the_command_warns_and_takes_the_options(cli, tmp_path):
+    files = tmp_path / "track.csv", tmp_path / "truth.csv"
+    write(Trajectory(TIME + 1, PATH), files[0])
+    write(TRUTH, files[1])
+    assert "warning: the clocks seem offset" in cli("evaluate", *files).err
+    assert cli("evaluate", *files, "--time-offset", "-1", "--align", "rotation").err == ""
+    assert cli("evaluate", *files, "--time-offset", "soon").code == 2

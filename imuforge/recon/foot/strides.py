@@ -21,24 +21,29 @@ LONGEST_STANCE_S = 1.0
 
 @dataclass(frozen=True, eq=False)
 class FootStrides:
-    """For each stride: the rows at which the foot left and landed, and its move between the two footprints."""
+    """For each stride: the rows at which the foot left and landed, and its move between the two footprints.
+
+    `broken` marks those that lost samples, whose change of height is believed only on stairs and slopes.
+    """
 
     lift_rows: Ints
     land_rows: Ints
     move_m: Floats
+    broken: Bools
 
     @classmethod
-    def of(cls, track: Trajectory, stance: Floats) -> "FootStrides":
+    def of(cls, track: Trajectory, stance: Floats, lost: Bools) -> "FootStrides":
         runs = true_runs(stance > 0)
         if len(runs) < 2:
-            return cls(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 3)))
+            return cls(np.zeros(0, int), np.zeros(0, int), np.zeros((0, 3)), np.zeros(0, bool))
         totals = np.add.reduceat(track.pos_m * stance[:, None], runs[:, 0], axis=0)
         move_m = np.diff(totals / np.add.reduceat(stance, runs[:, 0])[:, None], axis=0)
         lift, land = runs[:-1, 1] - 1, runs[1:, 0]
         swung = (norms(move_m) > SHORTEST_STRIDE_M) & (track.time_s[land] - track.time_s[lift] > SHORTEST_SWING_S)
         # Shuffles within one footprint go to the stride that follows, so that moves add up to the whole.
         move_m = np.diff(np.cumsum(move_m, axis=0)[swung], axis=0, prepend=np.zeros((1, 3)))
-        return cls(lift[swung], land[swung], move_m)
+        lost_so_far = np.cumsum(lost)
+        return cls(lift[swung], land[swung], move_m, (lost_so_far[land] > lost_so_far[lift] + 1)[swung])
 
     def __len__(self) -> int:
         return len(self.move_m)
@@ -50,9 +55,10 @@ class FootStrides:
     @property
     def on_the_level(self) -> Bools:
         rise_m = self.move_m[:, 2]
-        slopes = np.pad(rise_m / np.maximum(self.length_m, SHORTEST_STRIDE_M), SLOPE_STRIDES // 2)
-        sloping = np.abs(np.median(cut(slopes, SLOPE_STRIDES), axis=1)) > SLOPE
-        return np.asarray((np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m) & ~sloping)
+        slopes = rise_m / np.maximum(self.length_m, SHORTEST_STRIDE_M)
+        sloping, on_stairs = _shared(slopes * ~self.broken) > SLOPE, _shared(slopes) > STAIR_SLOPE
+        slight = np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m
+        return np.asarray(np.where(self.broken, ~on_stairs, slight) & ~sloping)
 
     @property
     def rise_m(self) -> Floats:
@@ -76,3 +82,8 @@ class FootStrides:
         kinds = np.where(stairs, np.where(self.rise_m > 0, STAIRS_UP, STAIRS_DOWN), np.where(running, JOG, WALK))
         stride = np.searchsorted(lift_s, time_s, side="right") - 1
         return np.append(kinds, STILL)[np.where(time_s < end_s[stride], stride, -1)]
+
+
+def _shared(slopes: Floats) -> Floats:
+    """The steepness on which the strides around each one agree."""
+    return np.asarray(np.abs(np.median(cut(np.pad(slopes, SLOPE_STRIDES // 2), SLOPE_STRIDES), axis=1)))

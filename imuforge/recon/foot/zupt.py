@@ -13,6 +13,7 @@ from imuforge.recon.foot.stance import stance_weights
 from imuforge.recon.foot.strides import SLOPE, FootStrides
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
+from imuforge.recon.smoothing.bridges import bridged_rows
 from imuforge.recon.smoothing.spans import in_spans
 
 SPAN_S, OVERLAP_S = 200.0, 8.0
@@ -23,7 +24,7 @@ LOW_RATE_HZ = 60.0
 def estimate(piece: Piece, placement: str) -> Estimate:
     stance = stance_weights(piece.acc_world_mps2, piece.recording.require_gyr(), piece.rate_hz)
     result = in_spans(piece, lambda rows: smooth(piece, rows, stance), SPAN_S, OVERLAP_S)
-    track, strides = result.trajectory, FootStrides.of(result.trajectory, stance)
+    track, strides = result.trajectory, FootStrides.of(result.trajectory, stance, bridged_rows(piece.recording))
     notes = (*result.notes, *_doubts(piece, stance, len(strides)))
     if not len(strides):
         return replace(result, trajectory=replace(track, state=np.full(len(track), STILL)), notes=notes)

@@ -6,6 +6,7 @@ import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, true_runs
 from imuforge.core.recording import Recording
+from imuforge.recon.smoothing.bridges import bridged_rows, curved
 
 LEAST_RANGE_MPS2, LEAST_RANGE_RADPS = 18.0, 4.0
 """No common part clips below 2 g or 250 deg/s."""
@@ -16,6 +17,8 @@ FLAT = 0.015
 
 @dataclass(frozen=True, eq=False)
 class Restored:
+    """Samples that were lost and interpolated are as doubtful, and count as clipped."""
+
     recording: Recording
     acc_clipped: Bools
     gyr_clipped: Bools
@@ -25,6 +28,9 @@ class Restored:
         longest = round(LONGEST_S * recording.rate_hz)
         acc_mps2, acc_clipped = _restore(recording.acc_mps2, LEAST_RANGE_MPS2, longest)
         gyr_radps, gyr_clipped = _restore(recording.require_gyr(), LEAST_RANGE_RADPS, longest)
+        if (lost := bridged_rows(recording)).any():
+            gyr_radps = curved(gyr_radps, lost, recording.rate_hz)
+            acc_clipped, gyr_clipped = acc_clipped | lost, gyr_clipped | lost
         return cls(replace(recording, acc_mps2=acc_mps2, gyr_radps=gyr_radps), acc_clipped, gyr_clipped)
 
 

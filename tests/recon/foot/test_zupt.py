@@ -57,7 +57,7 @@ def test_drift_is_levelled_but_ramps_and_stairs_are_kept(slope, kept):
     planted = np.arange(2050) % 100 < 50
     forward_m = np.cumsum(~planted) * 0.028
     track = Trajectory(np.arange(2050) / 100, forward_m[:, None] * [1, 0, slope])
-    levelled = FootStrides.of(track, planted * 1.0).levelled(track)
+    levelled = FootStrides.of(track, planted * 1.0, np.zeros(len(track), bool)).levelled(track)
     assert levelled.pos_m[-1, 2] == pytest.approx(kept * track.pos_m[-1, 2], abs=1e-9)
 
 

@@ -1,0 +1,66 @@
+"""What the checks for failing sensors say of sound recordings, and how many inflicted faults they notice."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+import imuforge
+from benchmarks.harness import print_table, real_data
+from benchmarks.sensor_faults import FAULTS
+from imuforge import Recording
+from imuforge.core.notes import Note
+from imuforge.formats import read_bouts
+from imuforge.recon.health import mended
+
+FOLDERS = ("tracks", "loops", "sessions", "distances", "bodies", "everyday")
+PLACES = {
+    "foot": "tracks/foot/*.imu.csv.gz",
+    "shank": "everyday/hugadb/shank/*walk*",
+    "pocket": "tracks/pocket/*.imu.csv.gz",
+    "waist": "sessions/*.gz",
+    "wrist": "everyday/wisdm2019/wrist/*walk*",
+    "hand": "tracks/hand/*.imu.csv.gz",
+    "free": "tracks/free/*.imu.csv.gz",
+}
+EACH = 6
+
+
+def as_recorded() -> Iterator[Recording]:
+    for path in sorted(path for folder in FOLDERS for path in (real_data() / folder).rglob("*.csv.gz")):
+        if not re.search("truth|pressure|angles", path.name):
+            yield imuforge.read(path)
+    yield from (bout.recording for name in ("motionsense", "wisdm") for bout in read_bouts(real_data() / name))
+
+
+def new_notes(recording: Recording) -> set[Note]:
+    return set(mended(recording).notes) - set(recording.notes)
+
+
+def kinds(notes: set[Note]) -> set[str]:
+    return {f"{note.kind}: {re.sub(r'[-0-9.%]+', 'N', note.text)[:32]}" for note in notes}
+
+
+def noticed() -> list[dict[str, object]]:
+    rows: dict[str, dict[str, object]] = {name: {"fault": name} for name in FAULTS}
+    for place, pattern in PLACES.items():
+        sound = [imuforge.read(path) for path in sorted(real_data().glob(pattern))[:EACH]]
+        known = [new_notes(recording) for recording in sound]
+        for name, fault in FAULTS.items():
+            told = [bool(new_notes(fault(each)) - before) for each, before in zip(sound, known, strict=True)]
+            rows[name][place] = f"{np.sum(told)}/{len(told)}"
+    return list(rows.values())
+
+
+def main() -> None:
+    found = [kinds(new_notes(recording)) for recording in as_recorded()]
+    counts = Counter(kind for each in found for kind in each)
+    print_table(
+        f"Notes on {len(found)} recordings", [{"note": kind, "recordings": n} for kind, n in counts.most_common()]
+    )
+    print_table("Faults noticed", noticed())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""Readings at or beyond a sensor's range: marks for missing values, spikes, integers that wrap round, and clipping."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from imuforge.core.arrays import Bools, Floats, Ints, norms, true_runs
+from imuforge.core.notes import Note
+from imuforge.core.recording import Recording
+from imuforge.core.sampling import MAX_GAP_S
+from imuforge.formats.repair.physics import clipped_samples
+from imuforge.recon.health.findings import GYROSCOPE, Sensor, bridged, sensors_of, where
+
+_SPIKE_RADPS, _SPIKE_RATIO, _SPIKE_REACH = 12.0, 5.0, 5
+_KNOCK_MPS2 = 12.0
+_FEWEST_LEAPS = 6
+_MOST_WILD_SHARE = 0.2
+"""Where more than this is out of range, it is the unit that is wrong."""
+_SHORTEST_BRIDGE_S = 0.05
+_RAIL = 0.995
+
+
+def without_wild_readings(recording: Recording, start_s: float) -> Recording:
+    for sensor in sensors_of(recording):
+        values = sensor.of(recording)
+        if max(values.max(), -values.min()) > sensor.least_range:
+            recording = _unwrapped(_without_spikes(recording, sensor, start_s), sensor, start_s)
+    return recording
+
+
+def with_clipping_named(recording: Recording, start_s: float) -> Recording:
+    """Turns that a gyroscope clips are lost for good. This takes the place of the reader's bare count."""
+    if recording.gyr_radps is None or not (clipped := clipped_rows(recording.gyr_radps)).any():
+        return recording
+    level_dps = np.degrees(np.abs(recording.gyr_radps[clipped]).max())
+    text = (
+        f"the gyroscope saturates at {level_dps:.4g} deg/s {where(recording, clipped, start_s)}, in"
+        f" {np.count_nonzero(clipped)} sample(s); turns come out short there, so record with a wider range"
+    )
+    others = tuple(note for note in recording.notes if not note.text.startswith("the gyroscope saturates"))
+    return replace(recording, notes=(*others, Note("warning", text)))
+
+
+def clipped_rows(gyr_radps: Floats) -> Bools:
+    if max(gyr_radps.max(), -gyr_radps.min()) < GYROSCOPE.least_range:
+        return np.zeros(len(gyr_radps), bool)
+    count, level_radps = clipped_samples(gyr_radps, GYROSCOPE.least_range)
+    if not count:
+        return np.zeros(len(gyr_radps), bool)
+    return np.asarray((np.abs(gyr_radps) > (2 * _RAIL - 1) * level_radps).any(axis=1))
+
+
+def _without_spikes(recording: Recording, sensor: Sensor, start_s: float) -> Recording:
+    values = sensor.of(recording)
+    wild = np.abs(values) > sensor.most
+    if sensor is GYROSCOPE:  # a knock can be as brief as one sample, but a turn with no knock cannot
+        spikes, axes = _spikes(values)
+        acc_mps2 = recording.acc_mps2.take(spikes[:, None] + [-1, 0, 1], axis=0, mode="clip")
+        wild[spikes, axes] |= norms(np.diff(acc_mps2, axis=1)).max(axis=1, initial=0) < _KNOCK_MPS2
+    if not wild.any() or (rows := wild.any(axis=1)).mean() > _MOST_WILD_SHARE:
+        return recording
+    channels = [bridged(channel, recording.time_s, bad) for channel, bad in zip(values.T, wild.T, strict=True)]
+    found = f"the {sensor.name} gives {np.count_nonzero(rows)} impossible reading(s) {where(recording, rows, start_s)}"
+    recording, lost = sensor.replaced(recording, np.column_stack(channels)), np.zeros(len(rows), bool)
+    runs = true_runs(rows)
+    lengths_s = np.diff(runs)[:, 0] / recording.rate_hz
+    for start, stop in runs[lengths_s > MAX_GAP_S]:
+        lost[start:stop] = True
+    if np.diff(runs).max() == 1 or lengths_s.max() <= _SHORTEST_BRIDGE_S:
+        return recording.with_notes(Note("repaired", f"{found}; interpolated them"))
+    return recording[~lost].with_notes(Note("warning", f"{found}; the motion there is lost"))
+
+
+def _spikes(gyr_radps: Floats) -> tuple[Ints, Ints]:
+    """The rows and axes of single readings that tower over all their neighbours, on every axis."""
+    rows, axes = np.nonzero(np.abs(gyr_radps) > _SPIKE_RADPS)
+    offsets = np.r_[-_SPIKE_REACH:0, 1 : _SPIKE_REACH + 1]
+    lone = np.abs(gyr_radps[rows, axes]) > 2 * np.abs(gyr_radps[rows - 1, axes])
+    rows, axes = rows[lone], axes[lone]
+    around = np.abs(gyr_radps.take(rows[:, None] + offsets, axis=0, mode="wrap"))
+    own = around[np.arange(len(rows)), :, axes]
+    size = np.abs(gyr_radps[rows, axes])
+    towers = (size > _SPIKE_RATIO * np.median(around.max(axis=2), axis=1)) & (size > 3 * own.max(axis=1, initial=0))
+    leaps = np.abs(gyr_radps[rows, axes] - np.median(own, axis=1)) > _SPIKE_RADPS
+    return rows[towers & leaps], axes[towers & leaps]
+
+
+def _unwrapped(recording: Recording, sensor: Sensor, start_s: float) -> Recording:
+    """An integer that overflows leaps from one end of its range to the other, and back again soon after."""
+    values = sensor.of(recording)
+    span = 2 * max(values.max(), -values.min())
+    steps = np.diff(values, axis=0)
+    leaps = np.abs(steps) > 0.6 * span
+    if np.count_nonzero(leaps) < _FEWEST_LEAPS or clipped_samples(values, sensor.least_range)[0]:
+        return recording
+    turns = np.cumsum(np.pad(-np.sign(steps) * leaps, ((1, 0), (0, 0))), axis=0)
+    turns -= np.median(turns, axis=0)
+    whole, (rows, axes) = values + span * turns, np.nonzero(leaps[1:-1])
+    bends = [np.abs(np.diff(v, 2, axis=0))[rows + np.array([[0], [1]]), axes].mean() for v in (whole, values)]
+    wrapped = turns.any(axis=1)
+    longest_s = np.diff(true_runs(wrapped)).max(initial=0) / recording.rate_hz
+    if not len(rows) or bends[0] > 0.3 * bends[1] or longest_s > 4 * MAX_GAP_S:
+        return recording
+    text = f"the {sensor.name}'s readings overflow and wrap round {where(recording, wrapped, start_s)}; unwrapped them"
+    return sensor.replaced(recording, whole).with_notes(Note("repaired", text))

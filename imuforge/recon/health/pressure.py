@@ -1,0 +1,95 @@
+"""A barometer that jumps, drops out or freezes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from imuforge.core.arrays import Bools, Floats, norms, true_runs
+from imuforge.core.notes import Note
+from imuforge.core.recording import Recording
+from imuforge.core.sampling import MAX_GAP_S
+from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.barometer import BREATHABLE_HPA, SCALE_HEIGHT_M, pressure_height_m
+from imuforge.recon.health.findings import bridged, where
+from imuforge.signal.averages import moving_mean, running_quantile
+
+_TICK_S = 0.5
+_RIDE_TICKS = 13
+"""A lift keeps up its speed for over half as long as this, so that the running median follows it."""
+_SUDDEN_M, _JUMP_M = 0.9, 2.2
+"""A change in one tick that is out of line, and what such changes must add up to: more than a person falls."""
+_FASTEST_MPS = 100.0
+_FROZEN_S, _FROZEN_HOLDS = 8.0, 20
+_HOPELESS_SHARE = 0.4
+
+
+def without_pressure_jumps(recording: Recording, start_s: float) -> Recording:
+    if recording.pressure_hpa is None or (height_m := pressure_height_m(recording)) is None:
+        return recording
+    time_s, pressure_hpa = recording.time_s, recording.pressure_hpa
+    absent = (pressure_hpa <= BREATHABLE_HPA[0]) | (pressure_hpa >= BREATHABLE_HPA[1])
+    first, frozen = int(np.argmin(absent)), _frozen(time_s, pressure_hpa) & ~absent
+    notes = []
+    if frozen.any():
+        height_m = bridged(height_m, time_s, frozen)
+        text = f"the barometer is frozen {where(recording, frozen, start_s)}; height there is interpolated"
+        notes.append(Note("warning", text))
+    false_m, jumping = _jumps(recording, height_m, absent)
+    absent[:first] = False  # loggers write zeros until the first reading
+    if (faulty := jumping | absent).any():
+        if faulty.mean() > _HOPELESS_SHARE:
+            text = f"the barometer jumps about {where(recording, faulty, start_s)}, so it is not used"
+            return replace(recording, pressure_hpa=None).with_notes(Note("warning", text))
+        what = f"jumps by up to {np.ptp(false_m):,.0f} m of height" if jumping.any() else "drops out"
+        text = f"the barometer {what} {where(recording, faulty, start_s)}; took that out, as no motion explains it"
+        notes.append(Note("repaired", text))
+    if not notes:
+        return recording
+    mended_hpa = pressure_hpa[first] * np.exp((false_m - height_m) / SCALE_HEIGHT_M)
+    sound = ~(faulty | frozen)
+    sound[:first] = False
+    mended_hpa *= np.median(pressure_hpa[sound] / mended_hpa[sound]) if sound.any() else 1.0
+    return replace(recording, pressure_hpa=mended_hpa).with_notes(*notes)
+
+
+def _frozen(time_s: Floats, pressure_hpa: Floats) -> Bools:
+    """Held far longer than this barometer holds a reading, though it is fine enough to show noise."""
+    changes = np.r_[0, np.flatnonzero(np.diff(pressure_hpa)) + 1]
+    holds_s = np.diff(time_s[changes], append=time_s[-1])
+    moves = np.diff(pressure_hpa[changes])
+    flickers = len(moves) > _FROZEN_HOLDS and np.mean(moves[1:] * moves[:-1] < 0) > 0.01
+    is_fine = flickers and np.median(np.abs(moves)) < 0.05
+    long = (holds_s > max(_FROZEN_S, _FROZEN_HOLDS * np.median(holds_s))) & is_fine
+    counts = np.diff(changes, append=len(time_s))
+    return np.repeat(long & (counts > _FROZEN_HOLDS), counts)
+
+
+def _jumps(recording: Recording, height_m: Floats, absent: Bools) -> tuple[Floats, Bools]:
+    """The height that the jumps have added by each row, and the rows in which they happen."""
+    time_s, size = recording.time_s, max(round(_TICK_S * recording.rate_hz), 1)
+    firsts = np.arange(0, len(time_s) - 1, size)
+    steps_s, rises_m = np.diff(time_s), np.diff(height_m)
+    rises_m[steps_s > MAX_GAP_S] = 0  # anything may happen in a gap
+    tick_s = np.maximum(np.add.reduceat(steps_s * (steps_s <= MAX_GAP_S), firsts), 1e-9)
+    rise_m, travel_m = np.add.reduceat(rises_m, firsts), np.add.reduceat(np.abs(rises_m), firsts)
+    usual_mps = running_quantile(rise_m / tick_s, _RIDE_TICKS, 0.5)
+    usual_mps[np.abs(usual_mps) > _FASTEST_MPS] = 0
+    excess_m = np.maximum(np.abs(rise_m - usual_mps * tick_s), (travel_m - np.abs(rise_m) - np.median(travel_m)) / 2)
+    sudden = excess_m > max(_SUDDEN_M, min(6 * float(np.median(excess_m)), 10.0))
+    suspect = (moving_mean(sudden.astype(float), 3) > 0.01) | np.logical_or.reduceat(absent[:-1], firsts)
+    false_m, jumping = np.zeros(len(time_s)), np.zeros(len(time_s), bool)
+    for start, stop in true_runs(suspect):
+        rows = slice(start * size, min(stop * size, len(rises_m)))
+        if excess_m[start:stop].sum() < _JUMP_M or not sudden[start:stop].any() or _falls(recording, rows):
+            continue
+        net_m, usual_m = rises_m[rows].sum(), usual_mps[[start, stop - 1]].mean() * tick_s[start:stop].sum()
+        kept_m = net_m if abs(net_m - usual_m) < _JUMP_M / 2 else usual_m  # a spike comes back by itself
+        false_m[1:][rows] = rises_m[rows] - kept_m / (rows.stop - rows.start)
+        jumping[1:][rows] = np.repeat(sudden[start:stop], size)[: rows.stop - rows.start]
+    return np.cumsum(false_m), jumping
+
+
+def _falls(recording: Recording, rows: slice) -> bool:
+    """Weightless for long enough on end to drop by `_JUMP_M`."""
+    weightless = true_runs(norms(recording.acc_mps2[rows]) < 0.3 * GRAVITY_MPS2)
+    return bool(np.diff(weightless).max(initial=0) / recording.rate_hz > np.sqrt(2 * _JUMP_M / GRAVITY_MPS2))

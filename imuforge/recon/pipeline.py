@@ -15,8 +15,10 @@ from imuforge.core.sampling import MAX_GAP_S, trajectory_at
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.timeline import Timeline
+from imuforge.recon.health import mended
 from imuforge.recon.joining import join
 from imuforge.recon.methods import METHODS
+from imuforge.recon.naming import with_places_named
 from imuforge.recon.piece import Piece, Settings, usable_spans
 from imuforge.recon.placement import modelled_as, place_named, with_timelines
 from imuforge.recon.result import Estimate, Reconstruction, Stretch
@@ -56,6 +58,7 @@ def reconstruct(
     check_choice(method, ("auto", *METHODS), "method")
     settings = Settings(orientation, use_magnetometer, height_m, calibration, model, kalman, front_end, progress)
     with about(recording.name):
+        recording = mended(recording)
         spans = usable_spans(recording)
         notes = [*recording.notes, *_notes_on_signal(recording, spans), *assumed]
         pieces = with_timelines(pieces_of(recording, settings), place_named(placement))
@@ -63,13 +66,14 @@ def reconstruct(
         estimates, timelines, stretches = zip(*_followed(pieces, choice, progress), strict=True)
     whole, timeline, listed = join(estimates), Timeline.joined(timelines), merged(stretches)
     trajectory = _on_clock_of(recording, whole.trajectory, spans)
+    spans_s = recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
     return Reconstruction(
         replace(trajectory, name=recording.name, activity=timeline.activity[timeline.rows_at(trajectory.time_s)]),
         choice.method,
         choice.placement,
         "; elsewhere, ".join(METHODS[name].drift_bound for name in methods),
-        tuple(dict.fromkeys([*notes, *choice.notes, *notes_on_moves(listed), *whole.notes])),
+        tuple(with_places_named([*notes, *choice.notes, *notes_on_moves(listed), *whole.notes], spans_s)),
         _summary(trajectory, whole.totals),
         whole.segments,
         timeline.bouts(),

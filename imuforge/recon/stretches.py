@@ -18,10 +18,11 @@ from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.clipped_foot import levelled_if_clipped
 from imuforge.recon.joining import join
 from imuforge.recon.methods import DEFAULT_METHODS, METHODS, MODELLED
+from imuforge.recon.naming import placed
 from imuforge.recon.piece import Piece
 from imuforge.recon.placement import SERVED_BY, placement_of
 from imuforge.recon.result import Estimate, Stretch
-from imuforge.recon.splicing import on_true_clock, without_bridges
+from imuforge.recon.splicing import Spliced, on_true_clock, without_bridges
 from imuforge.signal.averages import moving_mean
 
 WITHOUT_GYROSCOPE = "steps"
@@ -50,7 +51,7 @@ class Choice:
         placement, notes = _settled_placement(pieces, placement, method)
         if pieces[0].recording.gyr_radps is None:
             if method not in ("auto", WITHOUT_GYROSCOPE):
-                raise InputError(f"method {method} needs a gyroscope, and there is none; leave out --method")
+                raise InputError(f"method {method} needs a gyroscope, and there is none that works; leave out --method")
             method, notes = WITHOUT_GYROSCOPE, (*notes, *[_TILT_ALONE] * (placement == FREE))
         chosen = DEFAULT_METHODS[placement] if method == "auto" else method
         return cls(placement, chosen, given, given or method != "auto", notes)
@@ -75,7 +76,9 @@ def follow(piece: Piece, choice: Choice) -> tuple[Estimate, Timeline, list[Stret
     starts = _starts(methods)
     edges = [0, *np.searchsorted(piece.recording.time_s, piece.timeline.time_s[starts[1:]] - TICK_S / 2), None]
     parts = [piece] if len(starts) == 1 else [piece.part(slice(*rows)) for rows in pairwise(edges)]
-    estimate = join([_estimate(part, str(method), choice) for part, method in zip(parts, methods[starts], strict=True)])
+    estimates = (_estimate(part, str(method), choice) for part, method in zip(parts, methods[starts], strict=True))
+    time_s = piece.true_time_s if isinstance(piece, Spliced) else piece.recording.time_s
+    estimate = join([placed(one, time_s[slice(*rows)]) for one, rows in zip(estimates, pairwise(edges), strict=True)])
     timeline = on_true_clock(piece, _as_climbed(piece.timeline, estimate.trajectory, methods))
     estimate = without_bridges(piece, estimate)
     return estimate, timeline, _stretches(timeline, methods, *estimate.trajectory.time_s[[0, -1]].tolist())

@@ -1,4 +1,4 @@
-"""What a file holds, and what reading it assumed and repaired."""
+"""What a file holds, and what reading it assumed and repaired, and how its sensors fail."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -20,6 +20,7 @@ from imuforge.core.windows import Windows
 from imuforge.formats.column_names import listed
 from imuforge.formats.registry import suffix_of
 from imuforge.jobs.convert import read_any
+from imuforge.recon.health import mended
 from imuforge.recon.placement import detect_placement
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
@@ -35,7 +36,12 @@ def inspect_file(
             raise InputError(f"{plot}: not an extension for a plot; use one of {', '.join(PLOT_SUFFIXES)}")
         formats.check_not_input(plot, source)
     data, notes = read_any(source, read_options, progress)
-    facts = {"file": source, "kind": type(data).__name__.lower()} | describe(data)
+    facts = {"file": source, "kind": type(data).__name__.lower()}
+    if isinstance(data, Recording):
+        sound = mended(data)
+        facts, notes = facts | describe(data) | _placement_facts(sound), list(sound.notes)
+    else:
+        facts |= describe(data)
     if plot is not None:
         if not isinstance(data, Recording):
             raise InputError(f"{source}: only a recording is plotted; see this with imuforge view")
@@ -59,16 +65,18 @@ def describe(data: Recording | Trajectory | Windows | Scene) -> dict[str, Any]:
     if isinstance(data, Trajectory):
         length = {"length_m": float(norms(np.diff(data.pos_m, axis=0)).sum()), "extent_m": np.ptp(data.pos_m, axis=0)}
         return facts | length | {"has_orientation": data.quat_wxyz is not None, "states": _counts(data.state)}
-    guess = None if data.gyr_radps is None else detect_placement(data)
     extras = {"gyroscope": data.gyr_radps, "magnetometer": data.mag_ut, "barometer": data.pressure_hpa}
     return facts | {
         "sensors": ["accelerometer", *(name for name, values in extras.items() if values is not None)],
         "mean_acc_mps2": data.acc_mps2.mean(axis=0),
         "rms_gyr_radps": None if data.gyr_radps is None else float(np.sqrt(np.mean(norms(data.gyr_radps) ** 2))),
         "labels": _counts(data.labels),
-        "placement": guess and guess.placement,
-        "placement_reason": guess and guess.reason,
     }
+
+
+def _placement_facts(recording: Recording) -> dict[str, str | None]:
+    guess = None if recording.gyr_radps is None else detect_placement(recording)
+    return {"placement": guess.placement if guess else None, "placement_reason": guess.reason if guess else None}
 
 
 def lines_of(facts: Mapping[str, Any]) -> Iterator[str]:

@@ -13,7 +13,7 @@ from imuforge.recon.methods import ON_THE_BODY
 from imuforge.recon.piece import Settings
 
 FORMAT = "imuforge calibration"
-VERSION = 1
+VERSION = 2
 SCALE_RANGE = (0.3, 3.0)
 _REMEDY = "make one with `imuforge calibrate`"
 
@@ -23,6 +23,7 @@ class Calibration:
     """`scales` holds, by method, the true length of a walk over the length that the method gave at `height_m`.
 
     `running` says that most of it was run or jogged: a scale holds only near the pace that it was made at.
+    `from_version_1` says that the scales are for the step models of that version, which the methods then use.
     """
 
     scales: Mapping[str, float]
@@ -30,6 +31,7 @@ class Calibration:
     distance_m: float
     height_m: float | None = None
     running: bool = False
+    from_version_1: bool = False
 
     def __post_init__(self) -> None:
         check_choice(self.placement, ON_THE_BODY, "placement")
@@ -60,15 +62,16 @@ class Calibration:
     def _from_dict(cls, stored: Any) -> "Calibration":
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise InputError(f"not a calibration; {_REMEDY}")
-        if stored.get("version") != VERSION:
-            raise InputError(f"calibration version {stored.get('version')} is not {VERSION}; upgrade imuforge")
+        if stored.get("version") not in (1, VERSION):
+            raise InputError(f"calibration version {stored.get('version')} is not 1 or {VERSION}; upgrade imuforge")
         try:
             scales = {method: float(scale) for method, scale in stored["scales"].items()}
             height_m = None if stored.get("height_m") is None else float(stored["height_m"])
             placement, distance_m = str(stored["placement"]), float(stored["distance_m"])
         except (KeyError, TypeError, ValueError, AttributeError) as error:
             raise InputError(f"the calibration is damaged ({error!r}); {_REMEDY}") from error
-        return cls(scales, placement, distance_m, height_m, stored.get("running") is True)
+        from_version_1 = stored["version"] == 1 or stored.get("from_version_1") is True
+        return cls(scales, placement, distance_m, height_m, stored.get("running") is True, from_version_1)
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class WalkerScale:
     scale: float = 1.0
     notes: tuple[Note, ...] = ()
     calibrated_running: bool = False
+    from_version_1: bool = False
 
 
 def walker_for(settings: Settings, method: str, placement: str) -> WalkerScale:
@@ -95,4 +99,4 @@ def walker_for(settings: Settings, method: str, placement: str) -> WalkerScale:
         notes.append(Note("warning", f"the calibration is for placement {known.placement}, and this is {placement}"))
     if settings.height_m not in (None, known.height_m):
         notes.append(Note("warning", "the height is not used, since the calibration already gives the step length"))
-    return WalkerScale(known.height_m, scale, tuple(notes), known.running)
+    return WalkerScale(known.height_m, scale, tuple(notes), known.running, known.from_version_1)

@@ -18,6 +18,12 @@ MODELS = (
         _PEOPLE,
         (*_POCKETS, *_EVERYDAY, "sessions", "tracks/free", "mocap/library"),
     ),
+    Shipped(
+        "step-length",
+        ("step-length {data}/distances/dsads --seed 0 --checkpoints {work} -o {out}",),
+        _PEOPLE,
+        ("distances/dsads",),
+    ),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
     Shipped("pdr3d", ("pdr3d --pocket-data {data}/motionsense --seed 0 -o {out}",), _PEOPLE, _POCKETS),
     *(

@@ -82,7 +82,7 @@ GOOD = Calibration({"steps": 1.1}, "hand", 20.0).to_dict()
     [
         ("", "not JSON"),
         ("[1]", "not a calibration"),
-        (json.dumps(GOOD | {"version": 2}), "upgrade"),
+        (json.dumps(GOOD | {"version": 3}), "upgrade"),
         (json.dumps(GOOD | {"scales": [1]}), "damaged"),
         (json.dumps(GOOD | {"scales": {"steps": float("nan")}}), "outside"),
     ],

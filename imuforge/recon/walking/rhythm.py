@@ -10,10 +10,15 @@ from imuforge.signal.averages import Series, mean_between, moving_mean
 from imuforge.signal.weights import ramp
 from imuforge.signal.windows import cut
 
-CADENCES_HZ = np.geomspace(0.9, 4.2, 64)
+OCTAVE = 24
+FREQUENCIES_HZ = 0.15 * 2 ** (np.arange(4.85 * OCTAVE) / OCTAVE)
+CADENCES_HZ = FREQUENCIES_HZ[2 * OCTAVE :]
+"""From 0.6 to 4.3 steps a second."""
 WINDOW_S = 4.0
 FAINTEST_STEP_MPS2 = (0.2, 0.4)
 """Between these amplitudes of vertical acceleration, standing shades into walking."""
+SLOW_HZ, SURGE_SHARE = (0.95, 1.25), 0.2
+"""Below such cadences a bounce takes little force, so the surge over the leg counts too, and so do fainter steps."""
 FEWEST_STEPS = 3.0
 
 
@@ -41,23 +46,35 @@ class StepRhythm:
 def find_rhythm(signals: GaitSignals) -> StepRhythm:
     """Pick the cadence from short spectra, then lock on to the phase of the vertical acceleration."""
     vertical = signals.acc_mps2[:, 2] - moving_mean(signals.acc_mps2[:, 2], 2 * RATE_HZ, passes=2)
-    rough = np.cumsum(from_ticks(_rough_cadence_hz(vertical, signals.gyr_radps))) / RATE_HZ
+    rough = np.cumsum(from_ticks(_rough_cadence_hz(vertical, signals))) / RATE_HZ
     slip = np.unwrap(np.angle(_cycle_mean(_phasor(vertical, rough), rough, 1.0))) / (2 * np.pi)
     cadence_hz = np.clip(np.gradient(rough + slip) * RATE_HZ, 0.7 * CADENCES_HZ[0], 1.1 * CADENCES_HZ[-1])
     steps = np.cumsum(cadence_hz) / RATE_HZ
-    phasor = _phasor(vertical, steps)
-    amplitude_mps2 = np.abs(phasor)
-    return StepRhythm(
-        steps, _cycle_mean(cadence_hz, steps, 2.0), amplitude_mps2, _moving(vertical, steps, amplitude_mps2)
+    cadence_hz, amplitude_mps2 = _cycle_mean(cadence_hz, steps, 2.0), np.abs(_phasor(vertical, steps))
+    # At a wrist, the arm's swing can cancel the bounce, but not its overtone.
+    overtone_mps2 = np.abs(_phasor(vertical, 2 * steps, 4.0))
+    surge_mps2 = np.hypot(*(np.abs(_phasor(level, steps)) for level in signals.acc_mps2[:, :2].T))
+    slow = 1 - ramp(cadence_hz, *SLOW_HZ)
+    beat_mps2 = np.sqrt(amplitude_mps2**2 + overtone_mps2**2 / 2 + SURGE_SHARE * slow * surge_mps2**2)
+    return StepRhythm(steps, cadence_hz, amplitude_mps2, _moving(vertical, steps, beat_mps2 * (1 + slow / 2)))
+
+
+def _rough_cadence_hz(vertical_mps2: Floats, signals: GaitSignals) -> Floats:
+    """The body bounces and surges once a step. Once in two, it sways and a limb swings."""
+    turning, level = (
+        sum(_power(values[:, axis], FREQUENCIES_HZ) for axis in (0, 1))
+        for values in (signals.gyr_radps, signals.acc_mps2)
     )
-
-
-def _rough_cadence_hz(vertical_mps2: Floats, gyr_radps: Floats) -> Floats:
-    """The body bounces once a step, and a limb swings once in two."""
-    bounce = _power(vertical_mps2, CADENCES_HZ) * (2 / CADENCES_HZ) ** 2
-    swing, same = np.hsplit(sum(_power(gyr_radps[:, axis], np.r_[CADENCES_HZ / 2, CADENCES_HZ]) for axis in (0, 1)), 2)
+    slow, limb = 1 - ramp(CADENCES_HZ, *SLOW_HZ), turning + 0.1 * level
+    surge = np.maximum(level[:, 2 * OCTAVE :] - level[:, : -2 * OCTAVE], 0)  # a start or a turn is strongest lower down
+    beat = _power(vertical_mps2, CADENCES_HZ) + SURGE_SHARE * slow * surge
+    swing = limb[:, OCTAVE:-OCTAVE]
     usual = np.exp(-0.5 * (np.log(CADENCES_HZ / 1.9) / 0.6) ** 2)
-    score = usual * bounce * (0.15 + swing / (swing.max(axis=1, keepdims=True) + 0.05)) / (1 + same / (swing + 0.5))
+    score = usual * beat * (2 / CADENCES_HZ) ** 2 * (0.15 + swing / (swing.max(axis=1, keepdims=True) + 0.05))
+    # A limb that swings at this very rate, or at a quarter of it, shows it to be half the cadence or twice.
+    score /= 1 + (turning[:, 2 * OCTAVE :] + 3 * limb[:, : -2 * OCTAVE]) / (swing + 0.5)
+    # A slow step is a gentle one. Amid strong motion, so slow a rhythm is the stride's.
+    score /= 1 + 4 * np.outer(to_ticks(moving_mean(vertical_mps2**2, WINDOW_S * RATE_HZ)) ** 2, slow)
     score /= score.max(axis=1, keepdims=True) + 1e-3
     score = moving_mean(score, 4) * (0.1 + moving_mean(score, 40)) + 1e-6 * usual  # people keep to their pace
     return np.asarray(CADENCES_HZ[score.argmax(axis=1)])
@@ -73,8 +90,8 @@ def _power(values: Floats, frequencies_hz: Floats) -> Floats:
     return np.asarray((windows @ (weights * np.cos(angles))) ** 2 + (windows @ (weights * np.sin(angles))) ** 2)
 
 
-def _phasor(values: Floats, steps: Floats) -> Series:
-    return 2 * _cycle_mean(values * np.exp(-2j * np.pi * steps), steps, 2.0)
+def _phasor(values: Floats, steps: Floats, cycles: float = 2.0) -> Series:
+    return 2 * _cycle_mean(values * np.exp(-2j * np.pi * steps), steps, cycles)
 
 
 def _cycle_mean(values: Series, steps: Floats, cycles: float) -> Series:
@@ -84,7 +101,7 @@ def _cycle_mean(values: Series, steps: Floats, cycles: float) -> Series:
 
 
 def _moving(vertical_mps2: Floats, steps: Floats, amplitude_mps2: Floats) -> Floats:
-    """Walking is a bounce that is strong enough, that makes up a fair share of the signal, and that goes on."""
+    """Walking is a beat that is strong enough, that makes up a fair share of the signal, and that goes on."""
     share = amplitude_mps2**2 / 2 / (_cycle_mean(vertical_mps2**2, steps, 2.0) + 1e-9)
     moving = ramp(amplitude_mps2, *FAINTEST_STEP_MPS2) * ramp(_cycle_mean(share, steps, 4.0), 0.02, 0.08)
     for start, stop in true_runs(moving > 0):

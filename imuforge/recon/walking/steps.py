@@ -23,7 +23,7 @@ from imuforge.recon.walking.heading import heading_correction_rad
 from imuforge.recon.walking.level import LevelMotion, level_motion
 from imuforge.recon.walking.postures import add_postures
 from imuforge.recon.walking.signals import CHUNK_ROWS, TICK_HZ, integrated_mps, reduced, to_samples, to_ticks
-from imuforge.recon.walking.step_length import usual_speed_mps
+from imuforge.recon.walking.step_length import speed_of_steps_mps, step_by_formula_m, usual_step_m
 from imuforge.recon.walking.terrain import stair_looks
 from imuforge.recon.walking.travel import at_gait_ticks, travel_and_sway_mps, travelling
 from imuforge.signal.averages import Series, moving_mean
@@ -40,7 +40,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     walker = walker_for(piece.settings, "steps", placement)
     steers = piece.recording.gyr_radps is not None
     piece = piece if steers else _with_rates_of_tilt(piece)
-    gait, climb, speed_mps = _analyse(piece, walker.height_m, piece.settings.model)
+    gait, climb, speed_mps = _analyse(piece, walker, piece.settings.model, steers)
     if steers:
         level = level_motion(gait, speed_mps)
         result = _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * walker.scale))
@@ -52,7 +52,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
 
 def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats) -> Estimate:
     """As `estimate`, but at a given horizontal speed, one value for each sample of the piece."""
-    gait, climb, usual_mps = _analyse(piece, piece.settings.height_m, None)
+    gait, climb, usual_mps = _analyse(piece, WalkerScale(piece.settings.height_m), None, True)
     level = level_motion(gait, usual_mps)
     vel_mps = to_ticks(reduced(piece, speed_mps)) * unit(level.vel_mps + 0.05 * gait.forward)
     return _assemble(piece, gait, climb, replace(level, vel_mps=vel_mps))
@@ -63,7 +63,7 @@ def _with_rates_of_tilt(piece: Piece) -> Piece:
     return Piece(turning, piece.settings).knowing(piece.attitude, piece.timeline)
 
 
-def _analyse(piece: Piece, height_m: float | None, model: PathLike | None) -> tuple[Gait, Climb, Floats]:
+def _analyse(piece: Piece, walker: WalkerScale, model: PathLike | None, steers: bool) -> tuple[Gait, Climb, Floats]:
     """The steps that go somewhere, the floor, and the speed that such steps usually have."""
     gait = gait_of(piece)
     timeline = at_gait_ticks(piece, gait)
@@ -73,7 +73,8 @@ def _analyse(piece: Piece, height_m: float | None, model: PathLike | None) -> tu
     barometer_m = None if barometer_m is None else to_ticks(reduced(piece, barometer_m))
     climb = climb_of(gait, timeline, stair_looks(gait, timeline, model), barometer_m)
     piece.settings.progress(3, 5)
-    return gait, climb, usual_speed_mps(gait, moving_mean(np.abs(climb.way), 2), height_m)
+    step_m = step_by_formula_m(gait) if walker.from_version_1 else usual_step_m(gait, steers)
+    return gait, climb, speed_of_steps_mps(gait, step_m, moving_mean(np.abs(climb.way), 2), walker.height_m)
 
 
 def _assemble(piece: Piece, gait: Gait, climb: Climb, level: LevelMotion) -> Estimate:
@@ -173,6 +174,8 @@ def _notes_on_pace(gait: Gait, walker: WalkerScale) -> Iterator[Note]:
     running_share = np.average(gait.running, weights=gait.moving)
     if not walker.calibrated_running and running_share > NOTABLE_SHARE:
         remedy = "use a --calibration made at that pace"
-        yield Note("warning", f"runners are taken to jog gently, so a fast run comes out short; {remedy}")
+        yield Note(
+            "warning", f"a runner's step length is a guess to about 15%, and a fast run comes out short; {remedy}"
+        )
     if walker.calibrated_running and 1 - running_share > NOTABLE_SHARE:
         yield Note("warning", "the calibration was made at a run, so it misjudges the walking here; make one at a walk")

@@ -1,0 +1,1 @@
+"""Fitting the network that gives the length of a step."""

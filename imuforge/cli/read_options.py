@@ -25,7 +25,7 @@ Frame = Annotated[
     str | None, typer.Option("--frame", metavar="unity", help="The poses are Unity's: left-handed, y up.")
 ]
 
-_OPTIONS: dict[str, Any] = {
+READING: dict[str, Any] = {
     "rate_hz": _option(float, "--rate", "HZ", "Sample rate, for a file with no time."),
     "acc_unit": _option(str, "--acc-unit", "UNIT", "m/s2, g, mg, or counts as in 2048/g; -g reverses the sign."),
     "gyr_unit": _option(str, "--gyr-unit", "UNIT", "rad/s, deg/s, mdps, or counts as in 16.4/dps."),
@@ -42,4 +42,4 @@ _OPTIONS: dict[str, Any] = {
 
 def reads_recording(command: Command) -> Command:
     """Add the input options to a command, which receives them as its `read_options` argument."""
-    return with_options(command, "read_options", _OPTIONS)
+    return with_options(command, "read_options", READING)

@@ -4,7 +4,7 @@ import typer
 
 from imuforge.cli.commands.prepare import PatternOption
 from imuforge.cli.dataset_options import WORN, add_set, folder_argument, option
-from imuforge.cli.read_options import _OPTIONS as READING
+from imuforge.cli.read_options import READING
 
 _OPTIONS = folder_argument("A few people's labelled recordings, such as a subfolder for each.") | {
     "placements": option(str, "Where the sensor was worn; or which to take, as in wrist,waist.", "--placement"),

@@ -25,6 +25,12 @@ MODELS = (
         ("distances/dsads",),
     ),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
+    Shipped(
+        "critic",
+        ("critic {data} --seed 0 --checkpoints {work} -o {out}",),
+        _PEOPLE,
+        ("everyday", "motionsense", "mocap"),
+    ),
     Shipped("pdr3d", ("pdr3d --pocket-data {data}/motionsense --seed 0 -o {out}",), _PEOPLE, _POCKETS),
     *(
         Shipped(f"speed-{name}", (f"speed --architecture {name} --seed 0 --checkpoints {{work}} -o {{out}}",), _PEOPLE)

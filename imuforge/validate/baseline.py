@@ -1,4 +1,4 @@
-"""The real windows that checks are calibrated on: the shipped measures of pocket data, or the user's own."""
+"""The real windows that checks are calibrated on: the shipped measures, or the user's own."""
 
 import zipfile
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Bools, Ints, Strings
 from imuforge.core.errors import InputError
 from imuforge.core.files import MODELS_DIR, PathLike, load_npz, save_npz
@@ -14,23 +15,30 @@ from imuforge.formats.window_sets.arrays import Generated
 from imuforge.nets import files
 from imuforge.nets.files import Arrays
 from imuforge.validate.calibration import FEWEST_REAL
+from imuforge.validate.critic.model import opinion_of, shipped_critic
 from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
 from imuforge.validate.network import TAPS
+from imuforge.validate.reference import Remembers
 from imuforge.validate.screening import Screened
 
 KIND = "validate"
 SHIPPED_MODEL = MODELS_DIR / "validate.safetensors"
 _MARGIN, _MARGIN_AT_LOW_RATES = 1.05, 1.35
 """How much wider the limits must be for other studies' people and phones. Set on OxIOD and on WISDM."""
+TABLE_HZ = 20.0
+"""The critic's tables hold nothing that this rate could not, since most of their sources are as slow."""
+_MARGIN_OF_TABLES = 1.0
+"""As the margins above; set on SisFall and HuGaDB."""
+MOVING_MPS2 = 0.9
 _MOST_REAL_WINDOWS = 4000
 _HEAD = "4"
 """The number of a recogniser's last layer. Version 1 left it out, and kept kernels as (outputs, inputs, taps)."""
 
 
 @dataclass(frozen=True, eq=False)
-class Baseline:
+class Baseline(Remembers):
     """Measures of real pieces, with each piece's label and its fold of people."""
 
     measures: Measures
@@ -38,16 +46,17 @@ class Baseline:
     labels: Strings
     folds: Ints
     margin: float = 1.0
+    source: str = ""
 
 
 def is_moving(measures: Measures, form: Form) -> Bools:
     """Above 0.9 m/s²; or, with no gravity to vouch for the units, above a tenth of the set's lively windows."""
     activity = np.exp(measures["acc_activity"]) - 0.1
-    return activity > (0.9 if form.has_gravity else 0.12 * np.quantile(activity, 0.95) + 1e-6)
+    return activity > (MOVING_MPS2 if form.has_gravity else 0.12 * np.quantile(activity, 0.95) + 1e-6)
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class Model(Remembers):
     """What `imuforge train validate` writes."""
 
     arrays: Arrays
@@ -57,9 +66,14 @@ class Model:
         return {key.removeprefix(start): values for key, values in self.arrays.items() if key.startswith(start)}
 
     def baseline(self, profile: PieceProfile) -> Baseline:
+        return self.once(profile, lambda: self._baseline(profile))
+
+    def _baseline(self, profile: PieceProfile) -> Baseline:
         measures = {name: values.astype(np.float32) for name, values in self.part(profile).items()}
         margin = _MARGIN if profile.rate_hz > 20 else _MARGIN_AT_LOW_RATES
-        return Baseline(measures, is_moving(measures, Form()), self.arrays["labels"], self.arrays["folds"], margin)
+        labels, folds = self.arrays["labels"], self.arrays["folds"]
+        source = f"{len(labels):,} real windows of gait in a trouser pocket"
+        return Baseline(measures, is_moving(measures, Form()), labels, folds, margin, source)
 
     def examples(self) -> Screened:
         """A few simulated windows of each activity, to show beside the user's where there is no reference."""
@@ -96,13 +110,28 @@ def shipped_model() -> Model:
     return load_model(SHIPPED_MODEL)
 
 
-def baseline_of(reference: Screened, profile: PieceProfile) -> Baseline:
+@cache
+def baseline_at(place: str, profile: PieceProfile, on_foot: bool | None) -> Baseline:
+    """From the shipped critic's tables: of gait, of everything else, or with None of both."""
+    critic = shipped_critic()
+    table = critic.part(place)
+    rows = (table["on_foot"] == on_foot) | (on_foot is None)
+    measures = dict(zip(critic.arrays["measures"].tolist(), np.float32(table[str(profile)][:, rows]), strict=True))
+    labels, doing = np.array([*GAITS, ""])[table["gaits"][rows]], {True: "gait", False: "other motion", None: "motion"}
+    source = f"{rows.sum():,} real and simulated windows of {doing[on_foot]} at the {place}"
+    return Baseline(measures, is_moving(measures, Form()), labels, table["folds"][rows], _MARGIN_OF_TABLES, source)
+
+
+def baseline_of(reference: Screened, profile: PieceProfile, form: Form, place: str) -> Baseline:
     data, rows = reference.data, np.flatnonzero(reference.finite)
     if len(rows) < FEWEST_REAL:
         raise InputError(f"{data.name}: a reference needs at least {FEWEST_REAL} windows, and this has {len(rows)}")
     rows = rows[:: len(rows) // _MOST_REAL_WINDOWS + 1]
     pieces = pieces_of(data.values[rows], data.rate_hz, profile.duration_s)
     pieces = pieces[:, : 1 + _MOST_REAL_WINDOWS // (2 * len(rows))]
-    measures, rows = measure_pieces(pieces, data.rate_hz, profile), rows.repeat(pieces.shape[1])
+    measures = measure_pieces(pieces, data.rate_hz, profile)
+    if opinion := opinion_of(data[rows], form, profile, place):
+        measures |= opinion.measures()
+    rows = rows.repeat(pieces.shape[1])
     labels = np.full(len(rows), "") if data.labels is None else data.labels[rows]
     return Baseline(measures, is_moving(measures, reference.form), labels, reference.folds()[rows])

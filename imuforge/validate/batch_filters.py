@@ -34,20 +34,25 @@ def apply(values: Floats, operator: Floats) -> Floats:
     return np.asarray(flat.reshape(*values.shape[:-1], -1))
 
 
-def band(values: Floats, low_hz: float = 0.0, high_hz: float = np.inf) -> Floats:
-    return apply(values, _band_operator(values.shape[-1], low_hz, high_hz))
+def band(values: Floats, low_hz: float = 0.0, high_hz: float = np.inf, rate_hz: float = RATE_HZ) -> Floats:
+    return apply(values, _band_operator(values.shape[-1], low_hz, high_hz, rate_hz))
 
 
 def detrended(values: Floats, degree: int) -> Floats:
     return apply(values, _detrend_operator(values.shape[-1], degree))
 
 
-def integral(values: Floats) -> Floats:
-    return running_integral(values, RATE_HZ, axis=-1, from_zero=False)
+def integral(values: Floats, rate_hz: float = RATE_HZ) -> Floats:
+    return running_integral(values, rate_hz, axis=-1, from_zero=False)
 
 
 def derivative(values: Floats) -> Floats:
     return np.asarray(np.gradient(values, 1 / RATE_HZ, axis=-1))
+
+
+def differenced(values: Floats, rate_hz: float, order: int) -> Floats:
+    """The derivative (`order` 1) or the integral less its mean (-1), exact up to half the rate."""
+    return apply(values, _calculus_operator(values.shape[-1], rate_hz, order))
 
 
 def taper(count: int) -> Floats:
@@ -86,11 +91,11 @@ def damped(normal: Floats, share: float) -> Floats:
 
 
 @lru_cache(maxsize=128)
-def _band_operator(count: int, low_hz: float, high_hz: float) -> Floats:
+def _band_operator(count: int, low_hz: float, high_hz: float, rate_hz: float) -> Floats:
     from scipy.fft import dct
 
     waves = dct(np.eye(count), norm="ortho", axis=0)
-    frequency_hz = np.maximum(np.arange(count) * RATE_HZ / (2 * count), TINY)
+    frequency_hz = np.maximum(np.arange(count) * rate_hz / (2 * count), TINY)
     gain = 1 / (1 + (low_hz / frequency_hz) ** 6) / (1 + (frequency_hz / high_hz) ** 6)
     return np.asarray(waves.T @ (waves * gain[:, None]), dtype=np.float32)
 
@@ -99,3 +104,11 @@ def _band_operator(count: int, low_hz: float, high_hz: float) -> Floats:
 def _detrend_operator(count: int, degree: int) -> Floats:
     trends = np.linalg.qr(np.vander(np.linspace(-1, 1, count), degree + 1))[0]
     return np.asarray(np.eye(count) - trends @ trends.T, dtype=np.float32)
+
+
+@lru_cache(maxsize=32)
+def _calculus_operator(count: int, rate_hz: float, order: int) -> Floats:
+    radps = np.pi * np.arange(1, count) * rate_hz / count
+    phases = np.outer(radps, (np.arange(count) + 0.5) / rate_hz)
+    operator = -order * 2 / count * (np.cos(phases).T * radps**order) @ np.sin(phases)
+    return np.asarray(operator - operator.mean(axis=1, keepdims=True) * (order < 0), dtype=np.float32)

@@ -7,6 +7,7 @@ import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.validate.checks import CHECKS, Check
+from imuforge.validate.critic.network import FLAWS, SOUND_LOG_ODDS, SPOILT_LOG_ODDS
 from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
 
@@ -21,8 +22,10 @@ _FIXED_LIMITS = {
     "peak_jerk": (np.log(200), np.log(12_000)),
     "peak_rate": (np.log(4), np.log(35)),
     "repeats": (0.0, 0.35),
-}
+} | dict.fromkeys(FLAWS, (SOUND_LOG_ODDS, SPOILT_LOG_ODDS))
 """(typical, most) for what no sample of a few people can bound: 30 g, and the 2,000°/s of a sprinter's foot."""
+_LEAST_SPREADS = {"ripple": 0.25, "spike": 0.1, "acc_hiss": 0.1, "gyr_hiss": 0.1}
+"""Filtered data hardly varies in these, and limits as narrow would reject any sensor's own noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,10 @@ class Scales:
 
     def _sums(self, measures: Measures) -> Floats:
         context = _context(measures, self.form).clip(*self.context_range)
-        scores = {n: (measures[n] - context @ at) / np.exp(context @ wide) for n, (at, wide) in self.lines.items()}
+        scores = {
+            name: (measures[name] - context @ centre) / np.maximum(np.exp(context @ wide), _LEAST_SPREADS.get(name, 0))
+            for name, (centre, wide) in self.lines.items()
+        }
         signed = scores | {f"-{n}": -z for n, z in scores.items()} | {f"±{n}": np.abs(z) for n, z in scores.items()}
         sums = [sum(signed.get(term, 0 * context[:, 0]) for term in c.terms_for(self.form)) for c in self.checks]
         return np.column_stack(sums)
@@ -61,15 +67,17 @@ class Scales:
 class CheckLimits:
     scales: Scales
     limit_sigmas: float
+    fixed: dict[str, tuple[float, float]]
 
     def severities(self, measures: Measures, moving: Bools) -> Floats:
         """(N, checks + 1): a column a check, then one for all of them together."""
         severities = self.scales.sigmas(measures, moving) / self.limit_sigmas
         for column, check in enumerate(self.scales.checks):
-            fixed = [term for term in check.terms_for(self.scales.form) if term in _FIXED_LIMITS]
+            fixed = [term for term in check.terms_for(self.scales.form) if term in self.fixed]
             if fixed:
-                worst = np.max([(measures[n] - _FIXED_LIMITS[n][0]) / np.ptp(_FIXED_LIMITS[n]) for n in fixed], axis=0)
-                severities[:, column] = np.where(np.isnan(severities[:, column]), np.nan, worst.clip(0) ** 2)
+                worst = np.max([(measures[n] - self.fixed[n][0]) / np.ptp(self.fixed[n]) for n in fixed], axis=0)
+                worst = worst if check.family == "learned" else worst.clip(0) ** 2
+                severities[:, column] = np.where(np.isnan(severities[:, column]), np.nan, worst)
         return severities.clip(0)
 
 
@@ -85,7 +93,17 @@ def calibrate(
             sigmas = _fit(checks, form, _rows(real, rest)).sigmas(_rows(real, held), moving[held])
             worst.append(np.nanmax(sigmas, axis=1))
     limit = max(float(np.quantile(np.concatenate(worst), 1 - REAL_REJECTED)), _LOWEST_LIMIT_SIGMAS)
-    return CheckLimits(_fit(checks, form, _rows(real, used)), margin * limit)
+    return CheckLimits(_fit(checks, form, _rows(real, used)), margin * limit, _fixed_limits(real))
+
+
+def _fixed_limits(real: Measures) -> dict[str, tuple[float, float]]:
+    """The critic has never seen the user's device, so its limits give way where their real windows pass them."""
+    limits = dict(_FIXED_LIMITS)
+    for flaw in set(FLAWS) & set(real):
+        if len(known := real[flaw][~np.isnan(real[flaw])]):
+            shift = max(float(np.quantile(known, 1 - REAL_REJECTED / len(FLAWS))) - SPOILT_LOG_ODDS, 0.0)
+            limits[flaw] = (SOUND_LOG_ODDS + shift, SPOILT_LOG_ODDS + shift)
+    return limits
 
 
 def calibrated_measures() -> list[str]:
@@ -131,4 +149,4 @@ def _standardised(values: Floats, typical_and_tail: Floats) -> Floats:
 
 
 def _rows(measures: Measures, rows: Bools) -> Measures:
-    return {name: values[rows] for name, values in measures.items()}
+    return {name: values[rows] for name, values in measures.items() if name not in FLAWS}

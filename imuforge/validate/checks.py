@@ -6,9 +6,11 @@ from math import atan, degrees, exp
 from typing import Literal
 
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.validate.critic.network import SHORTEST_S, SLOWEST_HZ
 from imuforge.validate.form import Form
+from imuforge.validate.wording import apart, small
 
-Family = Literal["physics", "gait", "signal"]
+Family = Literal["physics", "gait", "signal", "learned"]
 Row = Mapping[str, float]
 
 
@@ -50,7 +52,11 @@ class Check:
             return f"the windows are shorter than {self.shortest_s:g} s"
         if rate_hz < self.slowest_hz:
             return f"the rate is below {self.slowest_hz:g} Hz"
-        return "" if calibrated_here or self.anywhere else "no real data from this placement (give --reference)"
+        return (
+            ""
+            if calibrated_here or self.anywhere
+            else "no real data from this placement at this rate (give --reference)"
+        )
 
 
 _WITHOUT_GYRO = {"±gravity_error": "±mean_force_error"}
@@ -58,21 +64,22 @@ _WITHOUT_GYRO = {"±gravity_error": "±mean_force_error"}
 
 def _gravity_size(row: Row) -> str:
     gravity = row.get("gravity_mps2", row["mean_force_mps2"])
-    return f"gravity comes out at {gravity:.1f} m/s², not 9.8"
+    return "gravity comes out at {} m/s², not {}".format(*apart(gravity, GRAVITY_MPS2, digits=1))
 
 
 def _gravity_steady(row: Row) -> str:
-    angle = degrees(atan(exp(row["gravity_wander"]) / GRAVITY_MPS2))
-    return f"following the gyroscope, gravity wanders by {angle:.0f}° instead of staying put"
+    angle = degrees(max(atan(exp(row["gravity_wander"]) / GRAVITY_MPS2), exp(row["tilt_wander"])))
+    return f"following the gyroscope, gravity wanders by {small(angle)}°, more than in real motion as lively as this"
 
 
 def _drift(row: Row) -> str:
-    return f"the velocity drifts by {exp(row['level_drift']) + exp(row['vertical_drift']):.2f} m/s, more than a body's"
+    drift_mps = exp(row["level_drift"]) + exp(row["vertical_drift"])
+    return f"the velocity drifts by {small(drift_mps, 2)} m/s, more than a body's"
 
 
 def _sway(row: Row) -> str:
     sway_cm = 100 * exp(row["joint_sway"])
-    return f"the turning does not explain the acceleration: the body would have to lurch by {sway_cm:.0f} cm"
+    return f"the turning does not explain the acceleration: the body would have to lurch by {small(sway_cm)} cm"
 
 
 def _timing(row: Row) -> str:
@@ -98,6 +105,14 @@ def _repeats(row: Row) -> str:
 
 def _says(text: str) -> Callable[[Row], str]:
     return lambda _: text
+
+
+def _learned(name: str, question: str, reason: str, needs_gyro: bool = False) -> Check:
+    """Its one measure is the critic's log-odds of the flaw of that name."""
+    terms = ((), (name,)) if needs_gyro else ((name,), ())
+    return Check(
+        name, "learned", question, _says(reason), *terms, "gravity", shortest_s=SHORTEST_S, slowest_hz=SLOWEST_HZ
+    )
 
 
 # fmt: off
@@ -133,5 +148,12 @@ CHECKS = (
     Check("spikes", "signal", "Is it free of stray samples?", _says("a single sample jumps out of line"),
           ("spike",), moving_only=True, anywhere=True, slack=1.5, momentary=True),
     Check("repeats", "signal", "Is every channel alive?", _repeats, ("repeats",), moving_only=True, anywhere=True),
+    _learned("backward", "Does time run forward?", "it looks like motion played backward"),
+    _learned("gyro_scale", "Does the sensor turn as far as the gyroscope says?",
+             "the gyroscope's scale looks wrong for this acceleration", needs_gyro=True),
+    _learned("unrelated", "Did the two sensors feel the same motion?",
+             "the acceleration and the turning look like two different motions", needs_gyro=True),
+    _learned("waveform", "Do the signals have the shape of real motion?",
+             "the signals lack the shape of real motion, as blurred, blended or scrambled ones do"),
 )
 # fmt: on

@@ -1,8 +1,8 @@
 """The set as a whole against real data.
 
-The real windows are split in two, in short runs, so that each half holds the same people but other strides. Each
+The real windows are split in two: by person where people are known, or else in short runs. Each
 figure is then taken twice on samples of one size and one mix of labels: generated against one half, and the other
-half against it. The second is the baseline: what a perfect generator would score. Intervals come from repeating this
+half against it. The second is the baseline: what other real data scores. Intervals come from repeating this
 with other splits and other samples.
 """
 
@@ -17,7 +17,7 @@ from imuforge.validate import distances
 from imuforge.validate.batch_filters import resampled
 from imuforge.validate.copies import originals
 from imuforge.validate.cutting import PieceProfile
-from imuforge.validate.features import comparable, features_of
+from imuforge.validate.features import comparable, standard_features
 from imuforge.validate.form import Form
 from imuforge.validate.labels import meaning
 from imuforge.validate.screening import Screened
@@ -56,24 +56,26 @@ class Figure:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`figures` by the names of `FIGURES`; `copy_of` is each window's row in the reference, or -1."""
+    """`figures` by the names of `FIGURES`; `copy_of` is each window's row in the reference, or -1.
+
+    `by_subject` says that the halves of the baseline hold different people; otherwise they may hold the same ones.
+    """
 
     figures: Mapping[str, Figure]
     copy_of: Ints
     missing_labels: tuple[str, ...]
+    by_subject: bool = False
 
 
 def compare(
     given: Screened, real: Screened, form: Form, profile: PieceProfile, seed: int, progress: Progress
 ) -> Comparison:
     rng = np.random.default_rng(seed)
-    made_features, real_features = (features_of(side, form, profile)[:, 0] for side in (given, real))
-    centre, spread = real_features[real.finite].mean(axis=0), real_features[real.finite].std(axis=0) + 1e-3
-    made_features, real_features = (((f - centre) / spread).clip(-8, 8) for f in (made_features, real_features))
+    made_features, real_features = standard_features(given, real, form, profile)
     made_labels, real_labels, missing = _common_labels(given, real)
     rounds = []
     for done in range(_ROUNDS):
-        half = _half(len(real.data), rng)
+        half = _half(real, rng)
         pools = [(made_labels, given.finite), (real_labels, real.finite & half), (real_labels, real.finite & ~half)]
         (made, peer, target), labels = _matched_samples(pools, rng)
         if len(labels) >= FEWEST_WINDOWS // 2:
@@ -84,8 +86,8 @@ def compare(
     figures = {
         name: Figure(*(_spread([both[side][name] for both in rounds], name) for side in (0, 1))) for name in names
     }
-    copy_of, figures["copies"] = _copies(given, real, form, _half(len(real.data), rng))
-    return Comparison(figures, copy_of, missing)
+    copy_of, figures["copies"] = _copies(given, real, form, _half(real, rng))
+    return Comparison(figures, copy_of, missing, _has_people(real))
 
 
 def _common_labels(given: Screened, real: Screened) -> tuple[Strings, Strings, tuple[str, ...]]:
@@ -100,8 +102,16 @@ def _common_labels(given: Screened, real: Screened) -> tuple[Strings, Strings, t
     return np.full(len(given.data), "all"), np.full(len(real.data), "all"), ()
 
 
-def _half(count: int, rng: np.random.Generator) -> Bools:
-    """One of each two neighbouring runs. Windows often overlap, and in runs few of them straddle the halves."""
+def _has_people(real: Screened) -> bool:
+    return real.data.subjects is not None and real.are_in_every_label(real.data.subjects, 2)
+
+
+def _half(real: Screened, rng: np.random.Generator) -> Bools:
+    """Half of the people; or one of each two neighbouring runs, as few overlapping windows straddle those."""
+    if real.data.subjects is not None and _has_people(real):
+        people = rng.permutation(np.unique(real.data.subjects))
+        return np.isin(real.data.subjects, people[: len(people) // 2])
+    count = len(real.data)
     runs = np.arange(count) // min(max(count // 50, 1), _RUN)
     return np.asarray(runs % 2 == rng.integers(2, size=count)[runs // 2])
 

@@ -25,6 +25,17 @@ def comparable(given: Screened, form: Form) -> Floats:
 
 def features_of(given: Screened, form: Form, profile: PieceProfile) -> Floats:
     """(windows, pieces, features)."""
+    return given.once(("features", form, profile), lambda: _features(given, form, profile))
+
+
+def standard_features(given: Screened, real: Screened, form: Form, profile: PieceProfile) -> tuple[Floats, Floats]:
+    """Of the first piece of each window of both sets, in standard deviations of the real ones."""
+    made, known = (features_of(side, form, profile)[:, 0] for side in (given, real))
+    centre, spread = known[real.finite].mean(axis=0), known[real.finite].std(axis=0) + 1e-3
+    return ((made - centre) / spread).clip(-8, 8), ((known - centre) / spread).clip(-8, 8)
+
+
+def _features(given: Screened, form: Form, profile: PieceProfile) -> Floats:
     rate_hz = given.data.rate_hz
     pieces = pieces_of(comparable(given, form), rate_hz, profile.duration_s)
     rows = [

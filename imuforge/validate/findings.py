@@ -1,11 +1,11 @@
 """Could a body have made this? Every check on every window, with the reasons for each failure."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, Strings
+from imuforge.core.arrays import Bools, Floats, Strings, set_fields
 from imuforge.validate.baseline import Baseline, is_moving
 from imuforge.validate.calibration import calibrate
 from imuforge.validate.checks import CHECKS, Check
@@ -14,21 +14,55 @@ from imuforge.validate.form import Form
 from imuforge.validate.measures import Measures
 from imuforge.validate.screening import Screened
 
-TOGETHER = "together"
+TOGETHER, ONE_BODY = "together", "one_body"
 _MARGIN_ELSEWHERE = 1.3
 """Limits learnt in a pocket are this much wider at other placements."""
-_BROKEN = 1e3
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
     """`severities` has a value a window for each check that ran: 0 is typical of real data, above 1 fails, and NaN
-    means that the check does not apply to that window. `skipped` says why each of the others could not run."""
+    means that the check does not apply to that window. `skipped` says why each of the others could not run.
+
+    `faults` says what rejects a window outright, before any check, and is "" for the rest.
+    """
 
     severities: Mapping[str, Floats]
     skipped: Mapping[str, str]
     plausibility: Floats
     reasons: tuple[tuple[str, ...], ...]
+    faults: Strings = field(default_factory=lambda: np.array([], np.str_))
+
+    def __post_init__(self) -> None:
+        if not len(self.faults):
+            set_fields(self, faults=np.full(len(self.plausibility), ""))
+
+    @classmethod
+    def of(
+        cls,
+        severities: Mapping[str, Floats],
+        skipped: Mapping[str, str],
+        reasons: Sequence[tuple[str, ...]],
+        faults: Strings,
+    ) -> "Findings":
+        worst = np.nan_to_num(list(severities.values())).max(axis=0)
+        return cls(severities, skipped, np.where(faults == "", 1 / (1 + worst**4), 0), tuple(reasons), faults)
+
+    @classmethod
+    def joined(cls, parts: Sequence[tuple[Bools, "Findings"]]) -> "Findings":
+        """From the findings about each group of windows, with the rows that make up the group."""
+        order = np.argsort(np.concatenate([np.flatnonzero(rows) for rows, _ in parts]))
+        found = [findings for _, findings in parts]
+        names = dict.fromkeys(name for part in found for name in part.severities)
+        severities = {
+            name: np.concatenate([part.severities.get(name, np.full(len(part.faults), np.nan)) for part in found])[
+                order
+            ]
+            for name in names
+        }
+        skipped = {name: why for part in found for name, why in part.skipped.items() if name not in names}
+        reasons, faults = [why for part in found for why in part.reasons], np.concatenate([p.faults for p in found])
+        return cls.of(severities, skipped, [reasons[row] for row in order], faults[order])
 
 
 def examine(
@@ -40,21 +74,24 @@ def examine(
     by_piece: Floats = np.zeros((len(measures["ripple"]), 1))
     if checks:
         margin = baseline.margin * (1 if calibrated_here else _MARGIN_ELSEWHERE)
-        calibration = calibrate(checks, form, baseline.measures, baseline.moving, baseline.folds, margin)
+        calibration = baseline.once(
+            (form, margin, *checks),
+            lambda: calibrate(checks, form, baseline.measures, baseline.moving, baseline.folds, margin),
+        )
         by_piece = calibration.severities(measures, is_moving(measures, given.form))
     by_piece = by_piece.reshape(len(given.data), -1, len(checks) + 1)
     severities = _of_windows(by_piece, [*(check.momentary for check in checks), False])
     faults = _outright_faults(given)
     severities[faults != ""] = np.nan
-    worst = np.where(faults == "", np.nan_to_num(severities).max(axis=1), _BROKEN)
+    worst = np.nan_to_num(severities).max(axis=1)
     reasons: list[tuple[str, ...]] = [(str(fault),) if fault else () for fault in faults]
-    for window in np.flatnonzero((worst > 1) & (faults == "")):
+    for window in np.flatnonzero(worst > 1):
         pieces = window * by_piece.shape[1] + np.nan_to_num(by_piece[window]).argmax(axis=0)
-        rows = [{name: float(values[piece]) for name, values in measures.items()} for piece in pieces]
-        reasons[window] = _reasons(checks, np.nan_to_num(severities[window]), rows)
+        rows = {piece: {name: float(values[piece]) for name, values in measures.items()} for piece in set(pieces)}
+        reasons[window] = _reasons(checks, np.nan_to_num(severities[window]), [rows[piece] for piece in pieces])
     named = dict(zip([*(check.name for check in checks), TOGETHER], severities.T, strict=True))
     skipped = {check.name: why for check, why in obstacles.items() if why}
-    return Findings(named, skipped, np.where(faults == "", 1 / (1 + worst**4), 0), tuple(reasons))
+    return Findings.of(named, skipped, reasons, faults)
 
 
 def _of_windows(by_piece: Floats, momentary: list[bool]) -> Floats:
@@ -79,5 +116,5 @@ def _reasons(checks: list[Check], severities: Floats, rows: list[dict[str, float
     failed = [checks[index].reason(rows[index]) for index in order if severities[index] > 1]
     if failed:
         return tuple(failed)
-    nearest = [f"{checks[index].reason(rows[index])} (borderline)" for index in order[:3] if severities[index] > 0.5]
-    return ("no check fails by itself, but too many are near their limits", *nearest)
+    nearest = ", ".join(checks[index].name.replace("_", " ") for index in order[:3])
+    return (f"no check fails by itself, but too many are near their limits, above all: {nearest}",)

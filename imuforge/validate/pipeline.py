@@ -1,28 +1,26 @@
 """The one call that judges a set of windows."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.window_sets.files import Reading
-from imuforge.validate import labels as label_checks
-from imuforge.validate.baseline import Baseline, Model, baseline_of, shipped_model
+from imuforge.validate.baseline import Model, shipped_model
 from imuforge.validate.batch_filters import resampled
 from imuforge.validate.comparison import FEWEST_WINDOWS, compare
 from imuforge.validate.copies import originals
-from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
-from imuforge.validate.findings import examine
-from imuforge.validate.form import Form
-from imuforge.validate.labels import LabelFindings
-from imuforge.validate.measures import Measures
-from imuforge.validate.placement import POCKET, is_pocket, worn_at
+from imuforge.validate.labels import LabelFindings, check_labels
+from imuforge.validate.one_body import joint_findings, joint_recognition
+from imuforge.validate.placement import is_pocket
+from imuforge.validate.reference import Reference
 from imuforge.validate.result import Validation
+from imuforge.validate.score import closeness
 from imuforge.validate.screening import Screened, load
+from imuforge.validate.sensor import Sensor, judge_alone, judge_by_reference
 
-_SHORTEST_FOR_RHYTHM_S = 1.8
 _ROUGH_LABELS = Note(
     "warning",
     "without units and gravity, or under 0.9 s or 8 Hz, the activity is recognised only roughly, so a label is at worst"
@@ -49,75 +47,74 @@ def validate_windows(
     """Judge whether each window is motion that a body could make, and the activity that its label claims.
 
     data, reference: a path, an array or a tensor, a dict named like an `.npz`, `Windows` or a `Recording`. The
-        reference is real data from the same placement; it replaces the shipped calibration and recogniser.
+        reference is real data from the same placement; it replaces the shipped calibration and recogniser. A
+        `Reference` is prepared only once, however many calls it is given to.
+    placement: where the sensor was worn. By default it is the file's own, or else it is told from the motion. Of
+        several sensors in a window, it chooses one; without it, all are judged.
     labels: a value a window, one name for all, or a file of them.
     set_figures: also compare the set as a whole with the reference, which takes a few seconds.
     reading: `rate_hz`, `scaling`, `classes`, `layout`, `channels`, `acc_unit`, `gyr_unit` and `window_s`.
     """
     if not (0 <= min_accepted <= 1 and 0 <= min_label_match <= 1 and seed >= 0):
         raise InputError("the shares asked for must lie between 0 and 1, and the seed cannot be negative")
-    model, placement = model or shipped_model(), None if placement == "auto" else placement
-    of_data = Reading(labels, **reading, placement=placement)
-    given, real = load(data, of_data, reference, Reading(reference_labels, reference_rate_hz))
-    placement = given.data.placement or placement
-    form = given.form if real is None else given.form.shared_with(real.form)
-    profile, notes = _profile_for(given, real, placement)
-    baseline = model.baseline(profile) if real is None else baseline_of(real, profile)
-    place = POCKET if placement is None and real is None else worn_at(placement)
-    is_shipped = placement is None or is_pocket(place)
-    pieces = pieces_of(given.data.values, given.data.rate_hz, profile.duration_s)
-    measures = measure_pieces(pieces, given.data.rate_hz, profile, progress)
-    findings = examine(given, measures, form, profile, baseline, is_shipped or real is not None)
-    seen = None
-    if real is not None and real.data.labels is not None:
-        seen = label_checks.recognise_by_reference(given, real, form, profile, seed)
-    elif is_shipped:
-        seen = label_checks.recognise_shipped(given, profile, model)
-    label_findings = label_checks.check_labels(given, seen, _rhythm(measures, given, form, profile), baseline)
+    if reference is not None and not isinstance(reference, Reference):
+        reference = Reference(reference, reference_labels, reference_rate_hz)
+    elif reference is not None and (reference_labels is not None or reference_rate_hz is not None):
+        raise InputError("a Reference holds its own labels and rate; give them when you make it")
+
+    def judged(name: str | None, reference: Reference | None) -> Sensor:
+        given, real = load(data, Reading(labels, **reading, placement=name), reference, Reading())
+        name = given.data.placement if name is None or given.data.placements else name
+        if real is not None:
+            return judge_by_reference(given, real, name, seed, progress)
+        return judge_alone(given, name, model or shipped_model(), model is not None, progress)
+
+    placement = None if placement == "auto" else placement
+    first = judged(placement, reference)
+    others = first.given.data.placements[1:] if placement is None else ()
+    covered = () if first.real is None else first.real.data.placements
+    sensors = [first, *(judged(name, reference if name in covered else None) for name in others)]
+    result = _validation(sensors, model or shipped_model(), min_accepted, min_label_match)
+    if first.real is None:
+        return result
+    both = first.given, first.real, first.form, first.profile
+    result = replace(result, closeness=closeness(*both))
+    if not set_figures:
+        return result
+    comparison = compare(*both, seed, progress)
+    notes = _comparison_notes(len(comparison.figures) > 1, comparison.missing_labels)
+    return replace(result, comparison=comparison, notes=(*result.notes, *notes))
+
+
+def _validation(sensors: Sequence[Sensor], model: Model, min_accepted: float, min_label_match: float) -> Validation:
+    first, given = sensors[0], sensors[0].given
+    findings, seen = first.findings, first.seen
+    notes = list(dict.fromkeys(note for sensor in sensors for note in (*sensor.given.data.notes, *sensor.notes)))
+    if len(sensors) > 1:
+        findings, seen, names = joint_findings(sensors), joint_recognition(sensors), given.data.placements
+        notes = [note for note in notes if "of the sensors" not in note.text]
+        shown = f"pictures and figures of the whole set are of the {names[0]}; --placement judges one alone"
+        notes.append(Note("read", f"the sensors {', '.join(names)} are judged together; {shown}"))
+    label_findings = check_labels(given, seen, first.rhythm)
+    notes += [Note("assumed", text) for text in first.assumptions]
     notes += [_ROUGH_LABELS] if seen and seen.is_rough else _label_notes(given, label_findings)
-    comparison = None
-    if real is not None and set_figures:
-        comparison = compare(given, real, form, profile, seed, progress)
-        notes += _comparison_notes(len(comparison.figures) > 1, comparison.missing_labels)
     return Validation(
         given,
-        real,
+        first.real,
         findings,
         label_findings,
         originals(resampled(given.data.values.mT, given.data.rate_hz, 40 / given.data.duration_s)),
-        comparison,
-        is_pocket(place),
-        _calibration_text(real, baseline, profile),
+        None,
+        is_pocket(first.place),
+        "; and ".join(dict.fromkeys(sensor.calibration for sensor in sensors)),
         tuple(notes),
         min_accepted,
         min_label_match,
-        model.examples() if real is None and is_shipped else None,
-        place,
+        model.examples() if first.real is None and is_pocket(first.place) else None,
+        first.place,
+        first.assumptions,
+        other_sensors=tuple(sensor.given for sensor in sensors[1:]),
     )
-
-
-def _profile_for(given: Screened, real: Screened | None, placement: str | None) -> tuple[PieceProfile, list[Note]]:
-    data, notes = given.data, list(given.data.notes)
-    if real is not None:
-        notes += [Note(note.kind, f"the reference: {note.text}") for note in real.data.notes]
-        if len(real.data) < 200:
-            notes.append(Note("warning", f"the reference has only {len(real.data)} windows, so its limits are rough"))
-        duration_s = min(data.duration_s, real.data.duration_s)
-        rate_hz = min(data.rate_hz, real.data.rate_hz, 50.0)
-        return PieceProfile(rate_hz, duration_s if duration_s < 3.2 else 2.5), notes
-    if placement is None:
-        notes.append(Note("assumed", "the sensor is in a trouser pocket; for elsewhere give --placement, --reference"))
-    rate_hz = given.filled_rate_hz()
-    if rate_hz < data.rate_hz:
-        notes.append(Note("warning", "the windows hold almost nothing above 12 Hz, so they are judged as 20 Hz data"))
-    return PieceProfile.within(rate_hz, data.duration_s), notes
-
-
-def _rhythm(measures: Measures, given: Screened, form: Form, profile: PieceProfile) -> Measures | None:
-    if profile.duration_s < _SHORTEST_FOR_RHYTHM_S:
-        return None
-    names = ("cadence_spm" if form.has_gyro else "acc_cadence_spm", "acc_irregularity")
-    return {name: np.median(measures[name].reshape(len(given.data), -1), axis=1) for name in names}
 
 
 def _label_notes(given: Screened, found: LabelFindings) -> list[Note]:
@@ -137,8 +134,3 @@ def _comparison_notes(complete: bool, missing_labels: tuple[str, ...]) -> list[N
     notes = [Note("warning", f"the reference has labels that the data lacks: {', '.join(missing_labels)}")]
     few = Note("warning", f"too few windows to compare the sets; about {2 * FEWEST_WINDOWS} a label are needed")
     return notes * bool(missing_labels) + [few] * (not complete)
-
-
-def _calibration_text(real: Screened | None, baseline: Baseline, profile: PieceProfile) -> str:
-    source = "MotionSense, in a trouser pocket" if real is None else real.data.name or "the reference"
-    return f"{len(baseline.labels):,} real windows from {source} ({profile})"

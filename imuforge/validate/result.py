@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -13,19 +13,18 @@ from imuforge.core.arrays import Bools, Floats, Ints, Strings, set_fields
 from imuforge.core.notes import Note
 from imuforge.validate import tables
 from imuforge.validate.checks import CHECKS
-from imuforge.validate.comparison import Comparison
+from imuforge.validate.comparison import Comparison, Interval
 from imuforge.validate.findings import Findings
 from imuforge.validate.labels import MISMATCH, LabelFindings
 from imuforge.validate.placement import POCKET, is_pocket
+from imuforge.validate.score import PARTS, Score, fidelity, realism
 from imuforge.validate.screening import Screened
+from imuforge.validate.verdict import causes, of_labels, of_plausibility, of_variety
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Verdict = Literal["pass", "partial", "fail"]
-_MOST_REPEATED = 0.5
-_MOST_COPIED = 0.1
-_LEAST_DIVERSITY = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +33,8 @@ class Validation:
 
     `real` is the reference, whose windows are shown beside these. With none, `simulated` windows stand in for it.
     `placement` is where the sensor was worn, if that is known and is in the table; `in_pocket` says if it is a pocket.
+    `assumptions` are what the verdict rests on but nobody said. `closeness` is that part of the score, by window.
+    Where several sensors were judged together, `given` is the first and `other_sensors` are the rest.
     """
 
     given: Screened
@@ -49,6 +50,9 @@ class Validation:
     min_label_match: float
     simulated: Screened | None = None
     placement: Placement | None = None
+    assumptions: tuple[str, ...] = ()
+    closeness: Floats | None = None
+    other_sensors: tuple[Screened, ...] = ()
 
     def __post_init__(self) -> None:
         if self.in_pocket != is_pocket(self.placement):  # a caller may give the flag alone
@@ -99,28 +103,56 @@ class Validation:
     @cached_property
     def problems(self) -> list[str]:
         """Why the set fails."""
-        found, accepted, repeated = [], self.accepted.mean(), (self.repeat_of >= 0).mean()
-        if accepted < self.min_accepted:
-            found.append(f"only {accepted:.0%} of the windows are plausible; {self.min_accepted:.0%} is asked for")
-        if self.label_match is not None and self.label_match < self.min_label_match:
-            found.append(f"only {self.label_match:.0%} look like their label; {self.min_label_match:.0%} is asked for")
-        if repeated > _MOST_REPEATED:
-            found.append(f"mode collapse: {repeated:.0%} of the windows repeat an earlier one")
-        figures = {} if self.comparison is None else self.comparison.figures
-        if "diversity" in figures and figures["diversity"].generated.high < _LEAST_DIVERSITY:
-            found.append(f"mode collapse: they have {figures['diversity'].generated.value:.0%} of real data's variety")
-        if "copies" in figures and figures["copies"].generated.low > figures["copies"].real.high + _MOST_COPIED:
-            found.append(f"{figures['copies'].generated.value:.0%} of the windows are copies of the reference")
-        return found
+        return [
+            *of_plausibility(self.findings, self.labels, self.min_accepted),
+            *of_labels(self.label_findings, self.labels, self.min_label_match),
+            *of_variety(self.repeat_of, self.comparison),
+        ]
+
+    @property
+    def causes(self) -> dict[str, float]:
+        """The share of windows that each cause rejects, largest first: a check's name, or a fault such as NaN."""
+        return causes(self.findings)
+
+    @cached_property
+    def scoring(self) -> Score:
+        """The parts of `score`."""
+        data, is_new = self.given.data, self.repeat_of < 0
+        if self.comparison is not None:
+            is_new &= self.comparison.copy_of < 0
+        parts = realism(self.findings), fidelity(self.label_findings.chances), is_new * 1.0, self.closeness
+        groups = next(
+            (names for names in (data.subjects, data.bouts) if names is not None and len(set(names)) > 3), None
+        )
+        return Score(
+            {name: values for name, values in zip(PARTS, parts, strict=True) if values is not None},
+            None if groups is None else np.unique(groups, return_inverse=True)[1],
+        )
+
+    @property
+    def score(self) -> Interval:
+        """From 0 to 1, with its 95% interval: the figure to rank generators and checkpoints by."""
+        return self.scoring.total()
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        """Plain numbers by name, for a training loop's log. Calls with the same options give the same names."""
+        found = dict(zip(("score", "score_low", "score_high"), astuple(self.score), strict=True))
+        found |= {name: values.mean() for name, values in self.scoring.parts.items()}
+        found |= {"accepted": self.accepted.mean(), "mean_plausibility": self.plausibility.mean()}
+        found |= {} if self.label_match is None else {"label_match": self.label_match}
+        found |= {} if self.comparison is None else {n: f.generated.value for n, f in self.comparison.figures.items()}
+        failed = {f"failed_{name}": np.mean(values > 1) for name, values in self.findings.severities.items()}
+        return {name: float(value) for name, value in (found | failed).items()}
 
     @property
     def limitations(self) -> list[str]:
-        """Which checks could not run, and why."""
+        """What was assumed; and which checks could not run, and why."""
         names: dict[str, list[str]] = {}
         for name, why in self.findings.skipped.items():
             fullest = max((other for other in self.findings.skipped.values() if why in other), key=len)
             names.setdefault(fullest, []).append(name.replace("_", " "))
-        return [f"{why}; not checked: {', '.join(group)}" for why, group in names.items()]
+        return [*self.assumptions, *(f"{why}; not checked: {', '.join(group)}" for why, group in names.items())]
 
     @property
     def verdict(self) -> Verdict:
@@ -157,6 +189,10 @@ class Validation:
         return {
             "verdict": self.verdict,
             "problems": self.problems,
+            "causes": self.causes,
+            "assumptions": list(self.assumptions),
+            "placement": None if self.placement is None else self.placement.name,
+            "metrics": self.metrics,
             "windows": len(self),
             "accepted": float(self.accepted.mean()),
             "mean_plausibility": float(self.plausibility.mean()),
@@ -170,7 +206,7 @@ class Validation:
             "checks": tables.by_check(self.findings),
             "skipped": dict(self.findings.skipped),
             "classes": tables.by_group(self.labels, self.findings, self.label_findings),
-            "confusion": tables.confusion(self.labels, self.predicted_label),
+            "confusion": tables.confusion(self.labels, self.label_findings),
             "bouts": tables.by_bout(data, self.findings, self.label_findings),
             "reference": None if figures is None else {name: asdict(figure) for name, figure in figures.items()},
             "notes": [str(note) for note in self.notes],

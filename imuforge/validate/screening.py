@@ -9,22 +9,27 @@ from imuforge.core.arrays import Bools, Floats, Ints, Strings
 from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
-from imuforge.formats.window_sets.arrays import Generated, unscaled
+from imuforge.formats.window_sets.arrays import Generated
 from imuforge.formats.window_sets.files import Reading, read_generated
 from imuforge.validate.batch_filters import power_spectrum
 from imuforge.validate.form import Form, recognise_form
+from imuforge.validate.reference import Reference, Remembers
+from imuforge.validate.rescaling import in_units_of
 
 _LARGEST_VALUE = 1e6
 _FOLDS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Screened:
+class Screened(Remembers):
     """`data` is in SI where `form` has units. Windows that are not `finite` hold zeros."""
 
     data: Generated
     form: Form
     finite: Bools
+
+    def only(self, rows: Bools) -> "Screened":
+        return self if rows.all() else Screened(self.data[rows], self.form, self.finite[rows])
 
     def recording(self, index: int) -> Recording:
         """One window in SI, for animating; refused where that would show arbitrary numbers as metres."""
@@ -42,7 +47,7 @@ class Screened:
     def folds(self) -> Ints:
         """A few groups that keep alike windows together: by person or bout, or else by stretch of each label."""
         for names in (self.data.subjects, self.data.bouts):
-            if names is not None and self._are_in_every_label(names):
+            if names is not None and self.are_in_every_label(names):
                 return np.unique(names, return_inverse=True)[1] % _FOLDS
         labels = np.zeros(len(self.data)) if self.data.labels is None else self.data.labels
         groups = np.zeros(len(labels), int)
@@ -61,21 +66,34 @@ class Screened:
         power = power_spectrum(moving.mT)
         return 20.0 if np.median(power[:, high].mean(axis=1) / power[:, low].mean(axis=1)) < 0.012 else rate_hz
 
-    def _are_in_every_label(self, names: Strings) -> bool:
+    def unfiltered_rate_hz(self) -> float:
+        """The rate, less the top fifth where a resampler's filter has emptied that."""
+        power = power_spectrum(self.data.values[self.finite][:: len(self.data) // 300 + 1, :, :3].mT)
+        share = np.linspace(0, 1, power.shape[1])
+        middle, top = (share > 0.55) & (share < 0.75), share > 0.92
+        is_empty = middle.any() and np.median(power[:, top].mean(axis=1) / power[:, middle].mean(axis=1)) < 0.04
+        return self.data.rate_hz * (0.8 if is_empty else 1.0)
+
+    def are_in_every_label(self, names: Strings, fewest: int = _FOLDS) -> bool:
         labels = np.zeros(len(names)) if self.data.labels is None else self.data.labels
-        return all(len(np.unique(names[labels == label])) >= _FOLDS for label in np.unique(labels))
+        return all(len(np.unique(names[labels == label])) >= fewest for label in np.unique(labels))
 
 
 def screen(data: Generated) -> Screened:
-    finite: Bools = np.asarray((np.abs(data.values) < _LARGEST_VALUE).all(axis=(1, 2)))
-    if not finite.any():
-        raise InputError(f"{data.name or 'the data'}: every window holds NaN or infinity; there is nothing to judge")
+    finite = _finite(data)
     converted, form, notes = recognise_form(data.values[finite], *data.units_given)
     values: Floats = np.zeros((len(data), *converted.shape[1:]), np.float32)
     values[finite] = converted
     if not form.can_animate:
         notes.append(Note("warning", f"{form.lack()}; some checks cannot run, and nothing is animated"))
     return Screened(replace(data, values=values, notes=(*data.notes, *notes)), form, finite)
+
+
+def _finite(data: Generated) -> Bools:
+    finite: Bools = np.asarray((np.abs(data.values) < _LARGEST_VALUE).all(axis=(1, 2)))
+    if not finite.any():
+        raise InputError(f"{data.name or 'the data'}: every window holds NaN or infinity; there is nothing to judge")
+    return finite
 
 
 def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> tuple[Screened, Screened | None]:
@@ -85,18 +103,18 @@ def load(data: Any, reading: Reading, reference: Any, of_reference: Reading) -> 
     made = read_generated(data, replace(reading, scaling=scaling))
     if reference is None:
         if by_reference:
-            raise InputError("--scaling reference takes the mean and the spread from --reference; give one")
+            raise InputError("--scaling reference takes the scale from --reference; give one")
         return screen(made), None
-    of_reference = replace(
-        of_reference, classes=reading.classes, window_s=made.duration_s, fallback_rate_hz=made.rate_hz
+    if not isinstance(reference, Reference):
+        reference = Reference(reference, of_reference.labels, of_reference.rate_hz)
+    own = Reading(None, reference.rate_hz, reading.classes, window_s=made.duration_s, fallback_rate_hz=made.rate_hz)
+    own = replace(own, placement=reading.placement or made.placement)
+    of_data = replace(reading, labels=None, scaling=scaling)
+    real = reference.once(
+        repr((own, of_data)), lambda: _reference(reference.data, replace(own, labels=reference.labels), of_data)
     )
-    of_reference = replace(of_reference, placement=reading.placement or made.placement)
-    real = _reference(reference, of_reference, replace(reading, scaling=scaling))
     if by_reference:
-        known = real.data.values[real.finite][..., : made.values.shape[2]]
-        moments = {"mean": known.mean(axis=(0, 1), dtype=float), "std": known.std(axis=(0, 1), dtype=float)}
-        note = Note("assumed", "the data was z-scored with the reference's mean and spread")
-        made = replace(made, values=unscaled(made.values, moments), notes=(*made.notes, note))
+        made = in_units_of(made, made.values[_finite(made)], real.data.values[real.finite])
     return screen(made), real
 
 

@@ -4,16 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from imuforge.validate.comparison import FIGURES
+from imuforge.validate.ranking import Ranking
 from imuforge.validate.result import Validation
+from imuforge.validate.wording import percent
 
 _MOST_ROWS = 20
 
 
 def validation_lines(result: Validation) -> Iterator[str]:
     summary = result.to_dict()
-    labels = "" if result.label_match is None else f"; {result.label_match:.0%} look like their label"
+    labels = "" if result.label_match is None else f"; {percent(result.label_match)} look like their label"
     yield f"{result.verdict}: {result.accepted.sum():,} of {len(result):,} windows are plausible{labels}"
     yield from (f"  - {line}" for line in (*result.problems, *result.limitations))
+    yield f"score {result.score.value:.3f} ({result.score.low:.3f}-{result.score.high:.3f}), to compare generators by"
     yield from _groups("label", summary["classes"])
     failed = sorted(summary["checks"].items(), key=lambda item: -item[1]["failed"])
     rows = [(name, _share(check["failed"]), check["question"]) for name, check in failed if check["failed"] >= 0.02]
@@ -22,9 +25,28 @@ def validation_lines(result: Validation) -> Iterator[str]:
     ranges = {
         name: ["{value:.2f} ({low:.2f}-{high:.2f})".format(**s) for s in f.values()] for name, f in figures.items()
     }
-    yield from _table(("", "this set", "real against real"), [(FIGURES[n][0], *pair) for n, pair in ranges.items()])
+    peers = "other real people" if result.comparison and result.comparison.by_subject else "real against real"
+    yield from _table(("", "this set", peers), [(FIGURES[n][0], *pair) for n, pair in ranges.items()])
     bouts = summary["bouts"] or {}
     yield from _groups("bout", {f"{n} ({row['finding']})": row for n, row in bouts.items() if row["finding"] != "ok"})
+
+
+def ranking_lines(ranking: Ranking) -> Iterator[str]:
+    yield ranking.headline
+    yield from (f"  - {line}" for line in ranking.caveats)
+    rows = [
+        (
+            entry.rank,
+            entry.name,
+            f"{entry.score.value:.3f} ({entry.score.low:.3f}-{entry.score.high:.3f})",
+            *(f"{entry.parts[name].value:.2f}" for name in ranking.parts),
+            _share(float(entry.result.accepted.mean())),
+            entry.result.verdict,
+            ", ".join(entry.ties),
+        )
+        for entry in ranking.entries
+    ]
+    yield from _table(("", "set", "score (95%)", *ranking.parts, "plausible", "verdict", "cannot be told from"), rows)
 
 
 def survey_lines(score: Mapping[str, Any]) -> Iterator[str]:
@@ -68,4 +90,4 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[
 
 
 def _share(share: float | None) -> str:
-    return "-" if share is None else f"{share:.0%}"
+    return "-" if share is None else percent(share)

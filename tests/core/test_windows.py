@@ -64,7 +64,7 @@ def test_view_shows_every_sensor(pair, tmp_path, has_gyroscope):
 def test_validate_judges_one_sensor_and_says_which(pair):
     chosen = imuforge.validate_windows(pair, placement="trouser pocket")
     assert np.array_equal(chosen.given.data.values, pair.windows[..., 6:])
-    assert any("only wrist is used" in note.text for note in imuforge.validate_windows(pair).notes)
+    assert any("wrist, pocket are judged together" in note.text for note in imuforge.validate_windows(pair).notes)
     assert not imuforge.validate_windows(pair.without_gyroscope()).given.form.has_gyro
     with pytest.raises(InputError, match="no sensor at head"):
         imuforge.validate_windows(pair, placement="head")

@@ -106,8 +106,8 @@ def test_all_zeros_fail_and_a_sensor_at_rest_is_still():
     assert result.label_findings.verdicts.tolist() == ["match"] * 4 + ["mismatch"]
 
 
-def test_other_placements_run_only_the_checks_that_hold_anywhere(plausible):
-    result = validate_windows(plausible, placement="wrist")
+def test_a_place_that_is_not_on_a_body_runs_only_the_checks_that_hold_anywhere(plausible):
+    result = validate_windows(plausible, placement="on the dog")
     assert result.verdict == "partial"
     assert "--reference" in result.findings.skipped["axes"]
     assert "gravity_steady" in result.findings.severities

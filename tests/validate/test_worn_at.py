@@ -20,7 +20,7 @@ def test_any_text_is_a_placement(simulated_examples, name, kind):
     result = validate_windows(simulated_examples[:2], placement=name)
     assert (result.placement and result.placement.kind) == kind
     assert result.in_pocket == (kind == "pocket")
-    assert (result.label_match is not None) == result.in_pocket
+    assert (result.label_match is not None) == (kind is not None)
 
 
 def test_the_flag_alone_still_says_where_it_was_worn(simulated_examples):

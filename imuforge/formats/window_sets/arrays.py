@@ -22,7 +22,7 @@ class Generated:
 
     `bouts` names the stretch of recording that each window was cut from. `units_given` says, for each of the two
     sensors, whether its values are known to be in SI. Where the source holds several sensors, `placements` names
-    them all, and `placement` the one whose values these are.
+    them all. `placement` is where these values were recorded, if the source says.
     """
 
     values: Floats

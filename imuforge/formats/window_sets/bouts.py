@@ -64,7 +64,9 @@ def even_parts(recording: Recording, rate_hz: float) -> Iterator[Recording]:
 
 
 def signals_of(recording: Recording) -> Floats:
-    return np.hstack([recording.acc_mps2, recording.require_gyr()])
+    """Where there is no gyroscope its channels are zero, which the validator takes for none."""
+    gyr_radps = np.zeros_like(recording.acc_mps2) if recording.gyr_radps is None else recording.gyr_radps
+    return np.hstack([recording.acc_mps2, gyr_radps])
 
 
 def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -> Generated:

@@ -1,6 +1,7 @@
 """Reading generated or real windows from anywhere: a file, a data set's folder, or arrays in memory."""
 
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -135,7 +136,29 @@ def _from_data_set(path: Path, reading: Reading) -> Generated:
     if not usable:
         raise nothing_usable(path, excluded)
     notes = [Note("warning", f"{item.name} is left out: {item.reason}") for item in excluded]
-    return _from_bouts(usable, reading, notes)
+    usable, placement = _at_one_place(usable, reading.placement, notes)
+    return replace(_from_bouts(usable, reading, notes), placement=placement)
+
+
+def _at_one_place(found: list[Bout], wanted: str | None, notes: list[Note]) -> tuple[list[Bout], str | None]:
+    """Of a study with sensors at several kinds of place, the bouts at the wanted one, or else at the commonest."""
+    kinds = [_kind_of(bout.placement) for bout in found]
+    counts = Counter(filter(None, kinds))
+    if len(counts) < 2:
+        return found, next(iter(counts), None)
+    kind = counts.most_common(1)[0][0] if wanted is None else _kind_of(wanted)
+    if kind not in counts:
+        raise InputError(f"it has no sensor at {wanted}; choose from: {', '.join(counts)}")
+    if wanted is None:
+        notes.append(Note("warning", f"of {', '.join(counts)}, only {kind} is used; --placement chooses another"))
+    return [bout for bout, own in zip(found, kinds, strict=True) if own == kind], kind
+
+
+def _kind_of(placement: str) -> str:
+    try:
+        return Placement.named(placement).kind
+    except InputError:
+        return placement
 
 
 def _from_bouts(found: Sequence[Bout], reading: Reading, notes: Sequence[Note]) -> Generated:
@@ -163,11 +186,15 @@ def _from_arrays(arrays: Mapping[str, Any], reading: Reading, path: Path | None 
     is_long = len(values) == 1 and values.shape[1] >= 2 * reading.window_s * rate_hz
     labels = _named_labels(arrays, reading, values[0, :, None] if is_long else values, path, notes)
     units_given = (reading.acc_unit is not None, reading.gyr_unit is not None)
+    stored = {name for name in as_array(arrays.get("placements", ())).ravel().tolist() if isinstance(name, str)}
+    placement = stored.pop() or None if len(stored) == 1 else None
     if is_long:
         cut = bouts.cut_windows(bouts.stretches_by_label(values[0], labels, rate_hz), rate_hz, reading.window_s)
-        return replace(cut, notes=(*notes, *cut.notes), units_given=units_given)
+        return replace(cut, notes=(*notes, *cut.notes), units_given=units_given, placement=placement)
     subjects = label_names(arrays["subjects"], None) if "subjects" in arrays else None
-    return Generated(values, rate_hz, labels, subjects, notes=tuple(notes), units_given=units_given)
+    return Generated(
+        values, rate_hz, labels, subjects, notes=tuple(notes), units_given=units_given, placement=placement
+    )
 
 
 def _one_of_several(arrays: Mapping[str, Any], reading: Reading, path: Path | None) -> Generated:

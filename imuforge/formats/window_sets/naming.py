@@ -27,7 +27,7 @@ KEYS = {
     "max": r"(data)?max",
     "range": r"(feature)?range",
     "version": r"version",
-    "placements": r"placements",
+    "placements": r"placements?",
 }
 
 

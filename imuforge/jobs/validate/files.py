@@ -1,5 +1,6 @@
 """Validating a file, and writing what was found."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,13 @@ from imuforge import formats
 from imuforge.core.arrays import Bools
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output, save_npz, write_text
-from imuforge.core.windows import Windows
+from imuforge.core.windows import FORMAT_VERSION, Windows
 from imuforge.formats.registry import suffix_of
 from imuforge.formats.tables import TABLE_SUFFIXES, write_table
 from imuforge.formats.window_sets.stores import labels_beside
 from imuforge.validate.baseline import load_model
 from imuforge.validate.pipeline import validate_windows
+from imuforge.validate.ranking import Ranking, rank_windows
 from imuforge.validate.result import Validation
 
 _INPUT_OPTIONS = ("reference", "labels", "reference_labels", "scaling")
@@ -47,16 +49,48 @@ def validate_file(
     return result
 
 
+def rank_files(
+    sources: Sequence[PathLike],
+    *,
+    report: PathLike | None = None,
+    scores: PathLike | None = None,
+    keep: PathLike | None = None,
+    drop_mislabelled: bool = False,
+    model: PathLike | None = None,
+    **options: Any,
+) -> Ranking:
+    """As `validate_file`, for several sets. The table of `scores` has a column `set`, and the rows of them all."""
+    if keep is not None or drop_mislabelled:
+        raise InputError("--keep takes the windows of one set; validate that one by itself")
+    inputs = [*(path for source in sources for path in input_files(source, options)), *([model] if model else [])]
+    for output, suffixes in ((report, (".html", ".htm")), (scores, TABLE_SUFFIXES)):
+        if output is not None:
+            checked_output(output, suffixes, inputs)
+    ranking = rank_windows(sources, model=None if model is None else load_model(Path(model)), **options)
+    if scores is not None:
+        write_table(ranking.columns(), scores)
+    if report is not None:
+        from imuforge.validate.pages.ranking import ranking_page
+
+        write_text(report, ranking_page(ranking))
+    return ranking
+
+
 def write_kept(result: Validation, rows: Bools, path: PathLike) -> None:
     """A windows file, with each one's row in the input as `truth_index`. Data that is not in SI, or has no
     gyroscope, keeps its scale and its channels, and so gets no format version."""
     data, index = result.given.data, np.flatnonzero(rows)
     subjects = None if data.subjects is None else data.subjects[rows]
+    values = np.dstack([sensor.data.values[rows] for sensor in (result.given, *result.other_sensors)])
+    placements = data.placements if result.other_sensors else [data.placement] if data.placement else []
     if result.given.form.can_animate:
-        arrays = Windows(data.values[rows], result.labels[rows], data.rate_hz, subjects).to_arrays()
+        arrays = Windows(values, result.labels[rows], data.rate_hz, subjects, placements=placements).to_arrays()
     else:
-        arrays = {"windows": data.values[rows], "labels": result.labels[rows], "rate_hz": np.array(data.rate_hz)}
+        arrays = {"windows": values, "labels": result.labels[rows], "rate_hz": np.array(data.rate_hz)}
         arrays |= {} if subjects is None else {"subjects": subjects}
+        arrays |= (
+            {"placements": np.array(placements), "version": np.array(FORMAT_VERSION)} if len(placements) > 1 else {}
+        )
     save_npz(path, arrays | {"truth_index": index})
 
 

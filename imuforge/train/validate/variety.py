@@ -31,7 +31,7 @@ def other_phones(pieces: Floats, rate_hz: float, rng: np.random.Generator) -> Fl
         rows = (np.arange(slow.shape[-1]) + 0.5) * RATE_HZ / rate_hz - 0.5
         for sensor in (slice(0, 3), slice(3, 6)):
             jitter = rng.normal(0, _JITTER_S * RATE_HZ, (aliased.sum(), len(rows)))
-            slow[aliased, sensor] = _sampled(made[aliased, sensor], rows + jitter)
+            slow[aliased, sensor] = sampled(made[aliased, sensor], rows + jitter)
     slow[narrow, :3] = slow[narrow, :3].clip(-_RANGE_MPS2, _RANGE_MPS2)
     return np.asarray(slow + rng.normal(size=slow.shape) * np.repeat([0.02, 0.002], 3)[:, None], dtype=np.float32)
 
@@ -40,18 +40,18 @@ def other_people(pieces: Floats, length: int, rng: np.random.Generator) -> Float
     """`length` samples of each piece, with another pace, vigour, pocket and mounting."""
     count = len(pieces)
     pace = np.exp(rng.uniform(-0.18, 0.15, (count, 1)))
-    warped: Floats = _sampled(pieces, (np.arange(length) - length / 2) * pace + pieces.shape[-1] / 2).astype(np.float32)
+    warped: Floats = sampled(pieces, (np.arange(length) - length / 2) * pace + pieces.shape[-1] / 2).astype(np.float32)
     acc, gyr = warped[:, :3], warped[:, 3:] * pace[..., None].astype(np.float32)
     motion = strap_down(acc, gyr)
     up = motion.up_sensor.mean(axis=-1)
     arm_m = -_POCKET_DEPTH_M * up[..., None]
-    hip = to_world(motion.rotation, acc - _on_a_lever(gyr, arm_m))
+    hip = to_world(motion.rotation, acc - on_a_lever(gyr, arm_m))
     hip -= (hip @ taper(length))[..., None]
     hip *= np.exp(rng.normal(-0.1, 0.2, (count, 1, 1)) + rng.normal(0, 0.15, (count, 3, 1)))
     hip[:, 2] += GRAVITY_MPS2
     gyr = _looser(gyr, up, rng)
     turned = strap_down(acc, gyr).rotation
-    acc = to_world(turned.swapaxes(1, 2), hip) + _on_a_lever(gyr, arm_m + rng.normal(0, 0.04, (count, 3, 1)))
+    acc = to_world(turned.swapaxes(1, 2), hip) + on_a_lever(gyr, arm_m + rng.normal(0, 0.04, (count, 3, 1)))
     mount = rng.normal(size=(count, 1, 4))
     rotation = to_matrices(mount / norms(mount)[..., None])[:, 0]
     mirror = rng.choice([-1, 1], (count, 1, 1))  # the other leg
@@ -68,12 +68,12 @@ def _looser(gyr: Floats, up: Floats, rng: np.random.Generator) -> Floats:
     return np.asarray(swing + twist * np.exp(rng.normal(-0.15, 0.45, (count, 1, 1))) + rattle, dtype=np.float32)
 
 
-def _on_a_lever(gyr: Floats, arm_m: Floats) -> Floats:
+def on_a_lever(gyr: Floats, arm_m: Floats) -> Floats:
     whirl = np.cross(gyr, np.cross(gyr, arm_m, axis=1), axis=1)
     return np.asarray(np.cross(band(derivative(gyr), 0, 8), arm_m, axis=1) + whirl)
 
 
-def _sampled(pieces: Floats, rows: Floats) -> Floats:
+def sampled(pieces: Floats, rows: Floats) -> Floats:
     """Values between samples, at `rows` (T,) or (N, T)."""
     rows = np.atleast_2d(rows).clip(0, pieces.shape[-1] - 1.001)[:, None]
     before, after = (np.take_along_axis(pieces, rows.astype(int) + step, axis=-1) for step in (0, 1))

@@ -23,7 +23,7 @@ from imuforge.validate.strapdown import Strapdown, strap_down, to_world
 LAGS_S = (-0.24, -0.16, -0.08, 0.08, 0.16, 0.24)
 _BOUNCE_WEIGHT = np.array([1, 1, 0.2], np.float32)
 """A body bounces by itself, so little is asked of the vertical."""
-_AXIS_MAPS = np.array(
+AXIS_MAPS = np.array(
     [np.diag([1, *signs])[:, order].ravel() for order in permutations(range(3)) for signs in product((1, -1), repeat=2)]
 )
 """Every way to relabel three axes, but for an overall sign. The first changes nothing."""
@@ -49,7 +49,7 @@ def of_both(acc: Floats, gyr: Floats) -> dict[str, Floats]:
         "yaw_share": rms(band(yaw, 0.5, 2)) / rms(band(gyr, 0.5, 2)),
         "gravity_mps2": motion.gravity_mps2,
     }
-    return found | _slow_errors(motion) | _agreement(acc, motion)
+    return found | slow_errors(motion) | _agreement(acc, motion)
 
 
 def gravity_error(gravity_mps2: Floats, saturation: Floats) -> Floats:
@@ -58,16 +58,16 @@ def gravity_error(gravity_mps2: Floats, saturation: Floats) -> Floats:
     return np.where(error < 0, np.minimum(error + 2 * GRAVITY_MPS2 * saturation, 0), error)
 
 
-def _slow_errors(motion: Strapdown) -> dict[str, Floats]:
+def slow_errors(motion: Strapdown, rate_hz: float = RATE_HZ) -> dict[str, Floats]:
     """What is left below the stride's frequency, where a body that keeps going has almost nothing."""
     level = motion.acc_world[:, :2]
     fade = np.sqrt(taper(level.shape[-1]) * level.shape[-1])
-    velocity = detrended(integral(motion.acc_world), 1)
+    velocity = detrended(integral(motion.acc_world, rate_hz), 1)
     return {
-        "gravity_wander": np.log(rms(fade * band(fade * level, 0, 0.45)) + 0.02),
-        "tilt_wander": np.log(rms(detrended(band(motion.up_sensor, 0, 0.3), 0)) + 0.002),
-        "level_drift": np.log(rms(band(detrended(velocity[:, :2], 2), 0, 0.55)) + 0.003),
-        "vertical_drift": np.log(rms(band(velocity[:, 2:], 0, 0.5)) + 0.005),
+        "gravity_wander": np.log(rms(fade * band(fade * level, 0, 0.45, rate_hz)) + 0.02),
+        "tilt_wander": np.log(rms(detrended(band(motion.up_sensor, 0, 0.3, rate_hz), 0)) + 0.002),
+        "level_drift": np.log(rms(band(detrended(velocity[:, :2], 2), 0, 0.55, rate_hz)) + 0.003),
+        "vertical_drift": np.log(rms(band(velocity[:, 2:], 0, 0.5, rate_hz)) + 0.005),
     }
 
 
@@ -75,14 +75,14 @@ def _agreement(acc: Floats, motion: Strapdown) -> dict[str, Floats]:
     """A worn sensor swings on a lever about a joint that moves smoothly. Fit the lever, see how much the joint is
     left to sway, and see whether other timings or other axes would leave less."""
     count, length = len(acc), acc.shape[-1]
-    lever = _as_rows(band(detrended(motion.rotation, 3), 0.5))
+    lever = as_rows(band(detrended(motion.rotation, 3), 0.5))
     by_axes = motion.rotation[:, :, :, None] * acc[:, None, None]
     samples = np.arange(length)
     shifts = [np.clip(samples + round(lag_s * RATE_HZ), 0, length - 1) for lag_s in LAGS_S]
     by_lag = np.stack([to_world(motion.rotation, acc[..., rows]) for rows in shifts], axis=2)
-    axes_gram = _left_by_lever(_as_rows(_position(by_axes.reshape(count, 3, 9, length))), lever)
-    lags_gram = _left_by_lever(_as_rows(_position(by_lag)), lever)
-    axes_sway = _log_sway(((_AXIS_MAPS @ axes_gram) * _AXIS_MAPS).sum(axis=-1), length)
+    axes_gram = left_by_lever(as_rows(_position(by_axes.reshape(count, 3, 9, length))), lever)
+    lags_gram = left_by_lever(as_rows(_position(by_lag)), lever)
+    axes_sway = _log_sway(((AXIS_MAPS @ axes_gram) * AXIS_MAPS).sum(axis=-1), length)
     lags_sway = _log_sway(np.diagonal(lags_gram, axis1=1, axis2=2), length)
     return {
         "joint_sway": axes_sway[:, 0],
@@ -96,7 +96,7 @@ def _agreement(acc: Floats, motion: Strapdown) -> dict[str, Floats]:
 
 def _lever_up(acc: Floats, motion: Strapdown) -> Floats:
     """How far above its pivot the sensor seems to sit, from the quicker part of the motion."""
-    lever = _as_rows(band(derivative(derivative(motion.rotation)), 2.5, 6), weighted=False)
+    lever = as_rows(band(derivative(derivative(motion.rotation)), 2.5, 6), weighted=False)
     felt = band(motion.acc_world, 2.5, 6).reshape(len(acc), -1, 1)
     arm_m = np.linalg.solve(damped(lever @ lever.mT, 0.01), lever @ felt)[..., 0]
     return np.asarray((arm_m * motion.up_sensor.mean(axis=-1)).sum(axis=-1))
@@ -107,13 +107,13 @@ def _position(acc_world: Floats) -> Floats:
     return band(detrended(integral(integral(detrended(acc_world, 0))), 3), 0.5)
 
 
-def _as_rows(world_vectors: Floats, weighted: bool = True) -> Floats:
+def as_rows(world_vectors: Floats, weighted: bool = True) -> Floats:
     """K signals of world vectors, (N, 3, K, T), as K long rows."""
     scaled = world_vectors * _BOUNCE_WEIGHT[:, None, None] if weighted else world_vectors
     return scaled.transpose(0, 2, 1, 3).reshape(len(scaled), scaled.shape[2], -1)
 
 
-def _left_by_lever(paths: Floats, lever: Floats) -> Floats:
+def left_by_lever(paths: Floats, lever: Floats) -> Floats:
     """The inner products of paths once the best lever is taken from each."""
     left = paths - np.linalg.solve(damped(lever @ lever.mT, 0.01), lever @ paths.mT).mT @ lever
     return np.asarray(left @ left.mT)

@@ -29,7 +29,7 @@ def of_sensor(name: str, signal: Floats, band_hz: float) -> dict[str, Floats]:
         f"{name}_bursts": np.log(loudness.mean(axis=-1)) - np.log(loudness).mean(axis=-1),
         f"{name}_detail": np.log(rms(_shocks(moving, band_hz)) + 1e-3),
         f"{name}_hiss": np.log(top / (middle + 1e-5 * power.mean(axis=-1))).clip(-6),
-        f"{name}_irregularity": np.log(1.02 - _self_likeness(moving)[1].max(axis=-1)),
+        f"{name}_irregularity": np.log(1.02 - self_likeness(moving)[1].max(axis=-1)),
     }
 
 
@@ -45,24 +45,24 @@ def of_both(acc: Floats, gyr: Floats, band_hz: float) -> dict[str, Floats]:
 
 def cadence_spm(*sensors: Floats) -> Floats:
     """A stride is the shortest delay after which the signals are nearly as like themselves as they ever are."""
-    delays_s, likeness = _self_likeness(np.concatenate([_unit(band(x, 0.4, 4)) for x in sensors], axis=1))
+    delays_s, likeness = self_likeness(np.concatenate([_unit(band(x, 0.4, 4)) for x in sensors], axis=1))
     padded = np.pad(likeness, ((0, 0), (1, 1)), constant_values=((0, 0), (np.inf, -np.inf)))
     peaks = (likeness >= padded[:, :-2]) & (likeness >= padded[:, 2:])
     best = np.where(peaks, likeness, -1).max(axis=1, keepdims=True)
     return np.asarray(120 / delays_s[(peaks & (likeness >= best - 0.1)).argmax(axis=1)])
 
 
-def _self_likeness(signal: Floats) -> tuple[Floats, Floats]:
+def self_likeness(signal: Floats, rate_hz: float = RATE_HZ) -> tuple[Floats, Floats]:
     """Correlation with itself at each delay that a stride could take."""
     from scipy.fft import irfft, rfft
 
-    smooth, length = band(signal, 0.4, 4), signal.shape[-1]
-    longest = max(min(round(STRIDE_RANGE_S[1] * RATE_HZ), 2 * length // 3), 1)
-    delays = np.arange(min(round(STRIDE_RANGE_S[0] * RATE_HZ), longest), longest + 1)
+    smooth, length = band(signal, 0.4, 4, rate_hz), signal.shape[-1]
+    longest = max(min(round(STRIDE_RANGE_S[1] * rate_hz), 2 * length // 3), 1)
+    delays = np.arange(min(round(STRIDE_RANGE_S[0] * rate_hz), longest), longest + 1)
     products = irfft((np.abs(rfft(smooth, 2 * length)) ** 2).sum(axis=1))[:, delays]
     running = np.cumsum(energy(smooth), axis=-1)
     sizes = running[:, length - 1 - delays] * (running[:, -1:] - running[:, delays - 1])
-    return delays / RATE_HZ, (products / (np.sqrt(np.abs(sizes)) + TINY)).clip(-1, 1)
+    return delays / rate_hz, (products / (np.sqrt(np.abs(sizes)) + TINY)).clip(-1, 1)
 
 
 def _shocks(signal: Floats, band_hz: float) -> Floats:

@@ -1,0 +1,1 @@
+"""`imuforge train critic`: the learned checks of the validator, and its limits at every placement."""

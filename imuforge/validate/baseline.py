@@ -134,4 +134,5 @@ def baseline_of(reference: Screened, profile: PieceProfile, form: Form, place: s
         measures |= opinion.measures()
     rows = rows.repeat(pieces.shape[1])
     labels = np.full(len(rows), "") if data.labels is None else data.labels[rows]
-    return Baseline(measures, is_moving(measures, reference.form), labels, reference.folds()[rows])
+    margin = 1 + 2 / len(rows) ** 0.5  # a small reference shows too little of how people differ
+    return Baseline(measures, is_moving(measures, reference.form), labels, reference.folds()[rows], margin)

@@ -16,6 +16,8 @@ REAL_REJECTED = 0.03
 FEWEST_REAL = 20
 _TAIL, _TAIL_SIGMAS = 0.98, 2.05
 _LOWEST_LIMIT_SIGMAS = 2.9
+_OTHER_PEOPLE_LOG_ODDS = 1.5
+"""Room above the reference's own tail, for people that it does not hold."""
 _CONTEXT = ("acc_activity", "saturation", "gyr_activity", "turning")
 _FIXED_LIMITS = {
     "peak_acc": (np.log(10), np.log(300)),
@@ -101,7 +103,7 @@ def _fixed_limits(real: Measures) -> dict[str, tuple[float, float]]:
     limits = dict(_FIXED_LIMITS)
     for flaw in set(FLAWS) & set(real):
         if len(known := real[flaw][~np.isnan(real[flaw])]):
-            shift = max(float(np.quantile(known, 1 - REAL_REJECTED / len(FLAWS))) - SPOILT_LOG_ODDS, 0.0)
+            shift = max(float(np.quantile(known, 1 - REAL_REJECTED)) + _OTHER_PEOPLE_LOG_ODDS - SPOILT_LOG_ODDS, 0.0)
             limits[flaw] = (SOUND_LOG_ODDS + shift, SPOILT_LOG_ODDS + shift)
     return limits
 

@@ -25,8 +25,9 @@ def originals(windows: Floats, among: Floats | None = None) -> Ints:
         batch = windows[start : start + _BATCH]
         count = min(_CANDIDATES, len(among))
         near = np.argpartition(-_fingerprints(batch, length) @ prints.T, count - 1, axis=1)[:, :count]
-        likeness = np.column_stack([_best_likeness(batch, among[rows]) for rows in near.T])
-        best = near[np.arange(len(batch)), likeness.argmax(axis=1)]
+        likeness, overlap = np.stack([_best_likeness(batch, among[rows]) for rows in near.T], axis=-1)
+        # Real windows often overlap, and then the original's neighbour is as alike, over a shorter span.
+        best = near[np.arange(len(batch)), np.where(likeness > COPY_LIKENESS, likeness + overlap, 0).argmax(axis=1)]
         found.append(np.where(likeness.max(axis=1) > COPY_LIKENESS, best, -1))
     return np.concatenate(found)
 
@@ -54,7 +55,8 @@ def _fingerprints(windows: Floats, length: int) -> Floats:
 
 
 def _best_likeness(first: Floats, second: Floats) -> Floats:
-    """The highest correlation over the shifts at which at least half of the shorter one overlaps."""
+    """The highest correlation over the shifts at which at least half of the shorter one overlaps; and the share
+    that overlaps there, or at a shift that is as good."""
     from scipy.fft import irfft, next_fast_len, rfft
 
     lengths = first.shape[-1], second.shape[-1]
@@ -64,4 +66,5 @@ def _best_likeness(first: Floats, second: Floats) -> Floats:
     start, stop = np.maximum(shifts, 0), np.minimum(shifts + lengths[1], lengths[0])
     one, other = (np.pad(np.cumsum((x * x).sum(axis=1), axis=1), ((0, 0), (1, 0))) for x in (first, second))
     sizes = (one[:, stop] - one[:, start]) * (other[:, stop - shifts] - other[:, start - shifts])
-    return np.asarray((products / (np.sqrt(np.abs(sizes)) + 1e-3)).max(axis=1))
+    likeness, overlap = products / (np.sqrt(np.abs(sizes)) + 1e-3), (stop - start) / min(lengths)
+    return np.array([likeness.max(axis=1), overlap[(likeness + 0.005 * overlap).argmax(axis=1)]])

@@ -14,7 +14,7 @@ from imuforge.core.arrays import Floats, norms
 from imuforge.core.sampling import evenly_sampled, gap_free_spans
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats import read_bouts
-from imuforge.formats.repair.inference import Stated, acc_verdict, gyr_verdict
+from imuforge.formats.repair.inference import Stated, acc_verdict, gyr_verdict, is_mirrored
 from imuforge.formats.repair.physics import Evidence
 from imuforge.formats.units import DEG
 
@@ -28,8 +28,13 @@ CASES: dict[str, tuple[Stated, float, float, bool]] = {
     "header says rad/s; is deg/s": ("by the header", 1.0, DEG, True),
     "header says deg/s; is rad/s": ("by the header", 1.0, 1 / DEG, True),
     "header right; gravity removed": ("by the header", 1.0, 1.0, False),
+    "header right; axes mirrored": ("by the header", 1.0, -1.0, True),
+    "no unit; axes mirrored": ("nowhere", 1.0, -1.0, True),
 }
-"""Who states the units, the true size of one unit of each sensor, and whether gravity is there."""
+"""Who states the units, the true size of one unit of each sensor, and whether gravity is there.
+
+To physics, mirrored axes are a gyroscope that turns the other way.
+"""
 
 
 def clips() -> Iterator[Recording]:
@@ -53,8 +58,10 @@ def by_physics(clip: Recording, acc: Floats, gyr: Floats, stated: Stated, truth:
     evidence = Evidence(clip.time_s, acc, gyr, clip.rate_hz)
     try:
         of_acc = acc_verdict(evidence, stated)
+        if is_mirrored(evidence, stated, of_acc.scale):
+            return "warned"
         of_gyr = gyr_verdict(
-            evidence, stated, False, of_acc.scale, from_degrees=stated != "nowhere" and truth != (1, DEG)
+            evidence, stated, False, of_acc.scale, from_degrees=stated != "nowhere" and truth not in ((1, DEG), (1, -1))
         )
     except InputError:
         return "refused"

@@ -110,7 +110,7 @@ def _motion(
     is_whole = stated["gyr"] == "nowhere" and evidence.gyr_peak > 2 and _are_integers(gyr)
     # Without gravity there is nothing for the gyroscope to explain.
     skip = stated["gyr"] != "nowhere" and any(note.kind == "warning" for note in of_acc.notes)
-    if not skip and inference.is_mirrored(evidence, [1.0, DEG] if stated["gyr"] == "nowhere" else [1.0], of_acc.scale):
+    if not skip and inference.is_mirrored(evidence, stated["gyr"], of_acc.scale):
         notes.append(Note("warning", inference.MIRRORED))
         evidence = Evidence(stream.time_s, acc, -gyr, clock_rate_hz(stream.time_s))  # or the unit is misjudged too
     of_gyr = (

@@ -35,7 +35,7 @@ def lines(records):
 
 
 def movesense(r):
-    packets = [rows(r)[start : start + 4] for start in range(0, len(r), 4)]
+    packets = [rows(r[start : start + 4]) for start in range(0, len(r), 4)]
     imu = [
         {
             "Timestamp": round(1000 * packet[0][0]) + 5000,
@@ -65,7 +65,7 @@ def sensor_logger_push(r):
         return [{"name": name, "time": nanoseconds(t), "values": values} for name, values in named.items()]
 
     payloads = [
-        [each for row in rows(r)[start : start + 25] for each in readings(*row)] for start in range(0, len(r), 25)
+        [each for row in rows(r[start : start + 25]) for each in readings(*row)] for start in range(0, len(r), 25)
     ]
     payloads[1], payloads[2] = payloads[2], payloads[1]
     return lines({"messageId": n, "sessionId": "s", "deviceId": "d", "payload": p} for n, p in enumerate(payloads))
@@ -305,6 +305,11 @@ LOGS = {
     "adafruit.txt": printed(adafruit),
     "sparkfun.txt": printed(sparkfun),
     "bracketed.txt": printed(bracketed),
+    "esp.txt": printed(
+        lambda t, a, w: "".join(
+            f"I ({1000 * t:.0f}) mpu6050: {named(v, n + '_{}:{:.5f}', ', ')}\n" for n, v in (("acce", a), ("gyro", w))
+        )
+    ),
     "barred.txt": printed(barred),
     "stamped_blocks.txt": stamped(adafruit),
     "stamped_rows.txt": lambda r: (

@@ -102,8 +102,9 @@ def test_a_flights_path_is_turned_from_north_east_down(clean, tmp_path):
         ("".join(f'{{"sensor":"s{n}","x":1}}\n' for n in range(3000)), "2,000 topics"),
         ("".join(f'{{"k{n}":1}}\n' for n in range(3000)), "limit is 2,000"),
         ('{"t": [1, 2, oops]}', "not valid JSON"),
+        ("7", "no samples"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_json_past_a_limit_gets_one_line(text, message, cli, tmp_path):
     done = cli("inspect", saved(tmp_path / "a.json", text))

@@ -22,6 +22,8 @@ _VALUES = re.compile(rf"(?:[:=]\s*[(\[]?|\[)\s*({_NUMBER}(?:(?:\s*[,;]\s*|\s+){_
 _UNIT_FIRST = re.compile(r"[\])]?\s*\(?([^\s,;|()]+)\)?(?=[\s,;|]|$)")
 _AXIS_LAST = re.compile(r"(?i)(.*?)[\s_.:-]*(?<![a-z])([xyz])\d?(?:[\s-]axis)?$")
 _STAMP = re.compile(STAMP)
+_ESP_LOG = re.compile(r"(?:\x1b\[[\d;]*m)?[IWD] \((\d{1,12})\) [^:]{1,40}: ")
+"""ESP-IDF's logger puts a level, the milliseconds and a tag in front."""
 _LONGEST_LINE = 2000
 _HEAD_LINES = 400
 _LEAST_UNKNOWN_NAMES = 6
@@ -72,6 +74,9 @@ def _values(lines: Iterable[str]) -> Iterator[Value]:
     for line in lines:
         if stamp := _STAMP.match(line):
             yield _TIME, stamp[1] or stamp[2]
+            line = line[stamp.end() :]
+        elif stamp := _ESP_LOG.match(line):
+            yield _TIME, str(int(stamp[1]) / 1000)
             line = line[stamp.end() :]
         parts = _VALUES.split(line[:_LONGEST_LINE])
         if len(parts) == 1:

@@ -32,6 +32,8 @@ _HINGE_WEIGHT = 16.0
 
 def capture_from(places: Places, frame_s: float, notes: Sequence[Note], unit: str | None, up: str | None) -> Capture:
     """`places` has the (frames, 3) positions of `smpl_tree.NAMES`. The spine's and the collars may be left out."""
+    if len(places["pelvis"]) < 2:
+        raise InputError("it has only one frame; give a motion")
     places, notes = _completed(places), list(notes)
     if _is_mirrored(places):
         places = {_other_side(name): place for name, place in places.items()}

@@ -69,10 +69,10 @@ def _without_gaps(marks: Mapping[str, Floats], rate_hz: float, notes: list[Note]
         edges = np.concatenate([[-np.inf], rows, [np.inf]])
         after = np.searchsorted(edges, frames)
         usable &= (edges[after] == frames) | (edges[after] - edges[after - 1] <= MAX_GAP_S * rate_hz)
-    if not usable.any():
-        raise InputError("there is no frame in which all its markers are seen; fill the gaps, and export it again")
     runs = np.cumsum(~usable)
-    kept = frames[usable & (runs == np.bincount(runs[usable]).argmax())]
+    kept = frames[usable & (runs == np.bincount(runs[usable], minlength=1).argmax())]
+    if not len(kept):
+        raise InputError("there is no frame in which all its markers are seen; fill the gaps, and export it again")
     if len(kept) < len(frames):
         notes.append(Note("warning", f"markers are hidden for long, so {len(kept)} of {len(frames)} frames are used"))
     if bridged := sum(len(np.setdiff1d(kept, rows)) for rows in seen.values()):

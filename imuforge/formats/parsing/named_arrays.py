@@ -41,7 +41,7 @@ class NamedArrays:
                 self.add((*place, name), values[name])
         elif values.dtype.kind in "biufUS":
             values = np.char.decode(values, errors="replace") if values.dtype.kind == "S" else values
-            if values.ndim == 0 and len(self.facts) < _MOST_FACTS:
+            if values.ndim == 0 and place and len(self.facts) < _MOST_FACTS:
                 self.facts[place] = " ".join(str(values)[:200].split())
             elif values.size and (values.ndim == 1 or (values.ndim == 2 and values.dtype.kind != "U")):
                 self.arrays[place] = values.T if values.shape[-1] > values.shape[0] else values
@@ -96,7 +96,7 @@ def axes_of(name: str, width: int) -> str:
 def _rates(facts: Mapping[Place, str]) -> list[float]:
     rates_hz = []
     for place, text in facts.items():
-        name = squash(place[-1]) if place else ""
+        name = squash(place[-1])
         if re.fullmatch(r"\d{1,9}(?:\.\d*)?", text) and float(text) > 0:
             rates_hz += [float(text)] if _RATE.fullmatch(name) else []
             rates_hz += [1 / (float(text) * _INTERVALS_S[name])] if name in _INTERVALS_S else []

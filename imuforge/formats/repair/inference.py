@@ -1,6 +1,6 @@
 """Settling units: those that nobody stated are inferred from physics, and those that were stated are checked by it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -112,18 +112,21 @@ def gyr_verdict(
     raise InputError("the motion does not show whether angular rate is in rad/s or deg/s; give --gyr-unit")
 
 
-def is_mirrored(evidence: Evidence, gyr_scales: Sequence[float], acc_scale: float) -> bool:
-    """Whether the gyroscope explains gravity only when it turns the other way, under any of these readings of it.
+def is_mirrored(evidence: Evidence, stated: Stated, acc_scale: float) -> bool:
+    """Whether the gyroscope explains gravity only when it turns the other way, in its unit or in either usual one.
 
     That is what left-handed axes look like, whichever axis is at fault.
     """
-    usable = [scale for scale in gyr_scales if evidence.gyr_peak * scale < 2 * _FASTEST_RADPS]
 
-    def least_misfit(sign: int) -> float:
-        return min((evidence.fit(sign * scale).misfit(GRAVITY_MPS2 / acc_scale) for scale in usable), default=0.0)
+    def misfit(scale: float) -> float:
+        return evidence.fit(scale).misfit(GRAVITY_MPS2 / acc_scale)
 
-    as_given = least_misfit(1)
-    return as_given > _LEAST_MIRROR_MISFIT and as_given > _MIRROR_RATIO * least_misfit(-1)
+    scales = [s for s in ((1.0, DEG) if stated == "nowhere" else (1.0,)) if evidence.gyr_peak * s < _FASTEST_RADPS]
+    best = min(map(misfit, scales), default=0.0)
+    return any(
+        misfit(scale) > max(_LEAST_MIRROR_MISFIT, _MIRROR_RATIO * misfit(-scale)) and misfit(-scale) < 2 * best
+        for scale in scales
+    )
 
 
 def _gyr_in(unit: str, reason: str) -> Verdict:

@@ -25,7 +25,7 @@ from imuforge.train.gait.tables import FITTED
 
 IN_THE_FIT = ("motionsense", "everyday/dsads", "everyday/hapt", "everyday/umafall", "everyday/wisdm2019")
 LEFT_OUT = ("everyday/sisfall", "everyday/hugadb")
-PEOPLE, DURATION_S, WINDOW_S, RATE_HZ = 100, 13, 2.56, 25.0
+PEOPLE, DURATION_S, WINDOW_S, RATE_HZ = 60, 13, 2.56, 25.0
 FALL = "fall"
 NOT_FALLS = ("stand", "sit", "lie", "sit_down", "stand_up", "lie_down", "get_up", "walk", "jog", "jump", "stairs_down")
 

@@ -47,7 +47,7 @@ class Stairs:
     @classmethod
     def random(cls, rng: np.random.Generator) -> "Stairs":
         riser_m = float(rng.uniform(0.15, 0.19))
-        return cls(riser_m, 0.63 - 2 * riser_m, int(rng.integers(7, 17)))
+        return cls(riser_m, 0.63 - 2 * riser_m, int(rng.integers(5, 15)))
 
 
 class Footstep(NamedTuple):

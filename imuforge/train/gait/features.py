@@ -28,6 +28,7 @@ def features(pieces: Floats, rate_hz: float) -> Floats:
     # What is repeated weighs more: these are few beside the bands.
     parts = [*[spreads] * 2, *[rhythm] * 2, *[rhythm[:, :2]] * 4, *[np.arcsinh(skews[0])] * 2, np.arcsinh(skews[1])]
     parts += [np.arcsinh(quantiles / (8 * _FLOOR)), np.log((squares * squares).mean(axis=2) + 1), bands]
+    parts += [np.log(sizes[:, :1].mean(axis=2))] * 3
     parts += [together, together, leading, *[_regularity(pieces, rate_hz), _tilt(pieces)] * 2]
     return np.hstack([part.reshape(len(pieces), -1) for part in parts])
 

@@ -6,8 +6,8 @@ crowd says how the statistics answer the traits, and a Gauss-Newton step moves t
 pull back to the written values. No real sample outlives the fit.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -20,22 +20,18 @@ from imuforge.core.seeds import name_number
 from imuforge.sim.traits import MOST_SPREADS, Corrections, Population
 from imuforge.synth.checked import MOCAP
 from imuforge.train.gait.crowds import performed, recorded, sensed, turning_share
-from imuforge.train.gait.features import features
 from imuforge.train.gait.levels import Cell, Lesson, Levels
+from imuforge.train.gait.slopes import Slopes
 from imuforge.train.gait.strides import Strides
 from imuforge.train.gait.studies import Sample, Take, samples_of
 from imuforge.train.gait.tables import FITTED, columns
+from imuforge.train.gait.targets import FARTHEST, MOST_WEIGHT, Target
 
 STEPS_A_ROUND = 5
 _WIDER_THAN_SEEN = 1.1
 """A few people in one place vary less than all people do."""
 _NO_SPREAD = -30.0
-_FARTHEST = 4.0
-"""In real spreads: no odd piece counts for more."""
-_MEMORY = 0.8
-_SPEED_WEIGHT = 16
-_MOCAP_WEIGHT = 0.06
-_SUBJECTS_TO_A_WEIGHT, _MOST_WEIGHT = 5, 2.5
+_GAITS_OF_A_COHORT = 3
 
 
 def fit_gait(
@@ -58,53 +54,6 @@ def fit_gait(
     return fit.population()
 
 
-class _Slopes:
-    """How statistics answer traits, by ridge regression on twins whose traits lie opposite ways from the mean."""
-
-    def __init__(self, traits: int, statistics: int) -> None:
-        self._squares, self._products = np.zeros((traits, traits)), np.zeros((traits, statistics))
-        self._pairs, self._known = 0.0, np.zeros(statistics)
-
-    def fade(self) -> None:
-        self._squares, self._products = _MEMORY * self._squares, _MEMORY * self._products
-        self._pairs, self._known = _MEMORY * self._pairs, _MEMORY * self._known
-
-    def add(self, traits: Floats, changes: Floats) -> None:
-        self._squares += traits.T @ traits
-        self._products += traits.T @ np.nan_to_num(changes)
-        self._pairs, self._known = self._pairs + len(traits), self._known + np.isfinite(changes).sum(axis=0)
-
-    def solved(self) -> Floats:
-        ridge = 0.25 * len(self._squares) * np.eye(len(self._squares))
-        return np.asarray(np.linalg.solve(self._squares + ridge, self._products) * self._pairs / (self._known + 1e-9)).T
-
-
-class _Target:
-    """A sample's statistics: their mean and spread, with each subject counting alike."""
-
-    def __init__(self, sample: Sample, template: Floats | None) -> None:
-        self.sample, self._template = sample, template
-        real = self.statistics(sample.pieces, sample.speeds_mps)
-        low, middle, high = np.quantile(real, [0.16, 0.5, 0.84], axis=0)
-        real = real.clip(middle - _FARTHEST * (high - low) / 2, middle + _FARTHEST * (high - low) / 2)
-        _, subject, counts = np.unique(sample.subjects, return_inverse=True, return_counts=True)
-        weights = 1 / counts[subject] / len(counts)
-        self.centre = weights @ real
-        self.spread = np.sqrt(weights @ (real - self.centre) ** 2) + 1e-3
-        if len(sample.activities) > 1:  # a stride up and a stride down have no shape in common
-            self.centre[features(sample.pieces[:1], sample.rate_hz).shape[1] :] = np.nan
-        self.subjects = len(counts)
-        self.weight = min(len(counts) / _SUBJECTS_TO_A_WEIGHT, _MOST_WEIGHT) * (
-            _MOCAP_WEIGHT if sample.study == MOCAP else 1
-        )
-
-    def statistics(self, pieces: Floats, speeds_mps: Floats) -> Floats:
-        parts = [features(pieces, self.sample.rate_hz), np.tile(np.log(speeds_mps + 0.1)[:, None], _SPEED_WEIGHT)]
-        if self._template is not None:
-            parts.append(Strides.of(pieces, self.sample.rate_hz).shapes(self._template))
-        return np.hstack(parts)
-
-
 class Fit:
     """The means and the spreads of each cohort's traits, as changes from `start`."""
 
@@ -114,8 +63,8 @@ class Fit:
         self._activities = [name for name in FITTED if any(name in sample.activities for sample in samples)]
         self._studies = sorted({sample.study for sample in samples})
         self._templates = self._stride_templates(samples)
-        self.targets = [_Target(sample, self._templates.get(self._key(sample))) for sample in samples]
-        self._slopes: dict[tuple[str, str, bool], _Slopes] = {}
+        self.targets = [Target(sample, self._templates.get(self._key(sample))) for sample in samples]
+        self._slopes: dict[tuple[str, str, bool], Slopes] = {}
         freedoms = [column.freedom for column in self._columns]
         scales, limits = np.array([own.scales for own in freedoms]).T, np.array([own.limit for own in freedoms])
         cells = [(study, activity) for study in self._studies for activity in self._activities]
@@ -144,9 +93,9 @@ class Fit:
         for target in self.targets:
             for activity in target.sample.activities:
                 by_cell[target.sample.study, activity].append(target)
-        made, others = defaultdict(list), self.population().corrections
+        made = defaultdict(list)
         for cell, targets in by_cell.items():
-            for target, statistics in zip(targets, self._crowd(cell, targets, others), strict=True):
+            for target, statistics in zip(targets, self._crowd(cell, targets), strict=True):
                 made[target].append(statistics)
         means, spreads = zip(*(self._lessons(target, np.vstack(made[target])) for target in self.targets), strict=True)
         self._shifts.learn(means, caution=3.0, share=share)
@@ -154,54 +103,61 @@ class Fit:
             self._widenings.learn(spreads, caution=1.0, share=share)
         self._step += 1
 
-    def _crowd(self, cell: Cell, targets: Sequence[_Target], others: Corrections) -> list[Floats]:
+    def _crowd(self, cell: Cell, targets: Sequence[Target]) -> list[Floats]:
         """New people's statistics for each of a cell's targets. What they show of the slopes is kept."""
-        (study, activity), samples = cell, [target.sample for target in targets]
+        activity, samples = cell[1], [target.sample for target in targets]
         seed = [self._seed, self._step, name_number(" ".join(cell)) % 2**32]
         rng, (shift, widening) = np.random.default_rng(seed), self._values(cell)
-        pairs = max(round(self._people / 2 * np.sqrt(max(target.weight for target in targets) / _MOST_WEIGHT)), 3)
+        pairs = max(round(self._people / 2 * np.sqrt(max(target.weight for target in targets) / MOST_WEIGHT)), 3)
         apart = np.exp(widening) * rng.standard_normal((pairs, len(shift))).clip(-MOST_SPREADS, MOST_SPREADS)
-        kinds = [sample.placement for sample in samples]
-        used = np.unique(np.concatenate([self._felt(sample, activity) for sample in samples]))
-        names, piece_s = [self._columns[k].name for k in used], max(s.pieces.shape[1] / s.rate_hz for s in samples)
-        turning, signals, speeds_mps = min(map(turning_share, samples)), [], []
-        for number in range(2 * pairs):
-            scores, person = (shift + (-1) ** number * apart[number // 2])[used].tolist(), [*seed, number // 2]
-            own = {name: (score, _NO_SPREAD) for name, score in zip(names, scores, strict=True)}
-            just_one = Population({**others, activity: {**others[activity], **own}})
-            clip = performed(activity, piece_s, turning, person, just_one)
-            signals.append(sensed(clip, kinds, float(study != MOCAP), person, just_one))
-            speeds_mps.append(clip.labels(clip.grid_s[::20])["speed_mps"].mean() if study == MOCAP else np.nan)
+        people = [(shift + way * own, [*seed, pair]) for pair, own in enumerate(apart) for way in (1, -1)]
+        signals, speeds_mps = zip(*self._watched(cell, samples, people), strict=True)
         found = []
         for target, own_signals in zip(targets, zip(*signals, strict=True), strict=True):
             statistics = target.statistics(recorded(own_signals, target.sample, rng), np.array(speeds_mps))
             felt, key = self._felt(target.sample, activity), self._key(target.sample, activity)
             changes = (statistics[::2] - statistics[1::2]) / 2
             most = 3 * np.sqrt((changes * changes).mean(axis=0))
-            slopes = self._slopes.setdefault(key, _Slopes(len(felt), statistics.shape[1]))
+            slopes = self._slopes.setdefault(key, Slopes(len(felt), statistics.shape[1]))
             slopes.add(apart[:, felt], changes.clip(-most, most))
             found.append(statistics)
         return found
 
-    def _lessons(self, target: _Target, made: Floats) -> tuple[Lesson, Lesson]:
+    def _watched(
+        self, cell: Cell, samples: Sequence[Sample], people: Iterable[tuple[Floats, list[int]]]
+    ) -> Iterator[tuple[list[Floats], float]]:
+        """Each person's signals for the samples, and their speed, given their score in each column and their seed."""
+        (study, activity), kinds = cell, [sample.placement for sample in samples]
+        used = np.unique(np.concatenate([self._felt(sample, activity) for sample in samples]))
+        names, piece_s = [self._columns[k].name for k in used], max(s.pieces.shape[1] / s.rate_hz for s in samples)
+        others, turning = self._corrections(self._values_of(study)), min(map(turning_share, samples))
+        for scores, seed in people:
+            own = {name: (score, _NO_SPREAD) for name, score in zip(names, scores[used].tolist(), strict=True)}
+            just_one = Population({**others, activity: {**others[activity], **own}})
+            clip = performed(activity, piece_s, turning, seed, just_one)
+            speed_mps = clip.labels(clip.grid_s[::20])["speed_mps"].mean() if study == MOCAP else np.nan
+            yield sensed(clip, kinds, float(study != MOCAP), seed, just_one), speed_mps
+
+    def _lessons(self, target: Target, made: Floats) -> tuple[Lesson, Lesson]:
         """What one target says of the means, and of the spreads."""
         sample, known = target.sample, np.isfinite(target.centre)
         made, centre, seen = made[:, known], target.centre[known], target.spread[known]
         # A few people may agree by chance, so the synthetic spread has a say in the scale.
         scale = np.hypot(seen, made.std(axis=0) / 2)
         middle = np.median(made, axis=0)
-        made = made.clip(middle - _FARTHEST * scale, middle + _FARTHEST * scale)
+        made = made.clip(middle - FARTHEST * scale, middle + FARTHEST * scale)
         misses = (centre - made.mean(axis=0)) / scale
         self.misfits[sample.study, sample.placement, sample.activity] = float(np.sqrt(np.mean(misses**2)))
         slopes = np.mean([self._slopes[self._key(sample, name)].solved() for name in sample.activities], axis=0)[known]
-        felt, trust = self._felt(sample, sample.activities[0]), np.sqrt(target.weight / np.hypot(1, misses))
+        weights = target.weight * target.emphasis(self.targets)[known]
+        felt, trust = self._felt(sample, sample.activities[0]), np.sqrt(weights / np.hypot(1, misses))
         cells = [(sample.study, activity) for activity in sample.activities]
         means = Lesson(cells, felt, slopes * (trust / scale)[:, None], misses * trust)
         shares = (slopes * np.exp(self._values(cells[0])[1, felt])) ** 2
         shares /= np.maximum(made.var(axis=0), shares.sum(axis=1))[:, None] + 1e-12
         too_narrow = np.log(_WIDER_THAN_SEEN * (1 + 0.7 / target.subjects) * seen / (made.std(axis=0) + 1e-3))
-        trust = 1.5 * np.sqrt(target.weight)
-        return means, Lesson(cells, felt, trust * shares, trust * too_narrow.clip(-1, 1))
+        trust = 1.5 * np.sqrt(weights)
+        return means, Lesson(cells, felt, trust[:, None] * shares, trust * too_narrow.clip(-1, 1))
 
     def _felt(self, sample: Sample, activity: str) -> Ints:
         """The columns that bear on a sample. Motion capture has no mounting."""
@@ -223,11 +179,32 @@ class Fit:
         started = np.array([known.get(column.name, (0.0, 0.0)) for column in self._columns]).T
         return np.asarray(started + np.array([self._shifts[cell], np.maximum(self._widenings[cell], -0.25)]))
 
+    def _values_of(self, study: str) -> Floats:
+        return np.array([self._values((study, activity)) for activity in self._activities])
+
+    def _cohorts(self) -> list[str]:
+        """A study of few gaits shows no whole person, and only informs the others, if there are others."""
+        done = {(target.sample.study, name) for target in self.targets for name in target.sample.activities}
+        whole = [own for own in self._studies if sum((own, gait) in done for gait in GAITS) >= _GAITS_OF_A_COHORT]
+        return whole or self._studies
+
+    def _dressed(self, study: str) -> Floats:
+        """A cohort's values. Where it wore nothing, it takes the mounting of the study that shows the most there.
+
+        A mean of several studies' mountings may be like none of them.
+        """
+        values, pieces = self._values_of(study), defaultdict[str, Counter[str]](Counter)
+        for sample in (target.sample for target in self.targets if target.sample.study != MOCAP):
+            pieces[sample.placement][sample.study] += len(sample.pieces)
+        for kind, counts in pieces.items():
+            if study not in counts:
+                worn = [column.worn and kind in column.placements for column in self._columns]
+                values[..., worn] = self._values_of(counts.most_common(1)[0][0])[..., worn]
+        return values
+
     def population(self) -> Population:
-        """Motion capture has no flesh, and a study of one activity no whole person: they only inform the cohorts."""
-        seen = [study for study, _ in {(target.sample.study, target.sample.activity) for target in self.targets}]
-        studies = [study for study in self._studies if study != MOCAP and seen.count(study) > 1] or self._studies
-        values = np.array([[self._values((study, name)) for name in self._activities] for study in studies])
+        studies = self._cohorts()
+        values = np.array([self._dressed(study) for study in studies])
         shifts, widenings = values[:, :, 0], values[:, :, 1]
         overall = np.stack(
             [shifts.mean(axis=0), np.log(np.exp(2 * widenings).mean(axis=0) + shifts.var(axis=0)) / 2], axis=1

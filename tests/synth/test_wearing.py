@@ -36,3 +36,9 @@ def test_without_realism_everyone_wears_it_in_the_usual_spot():
 
 def test_the_shares_of_the_ways_add_up():
     assert all(sum(way.share for way in own.ways.values()) == pytest.approx(1) for own in MOUNTINGS.values())
+
+
+def test_a_joggers_wrist_is_within_a_sixth_of_what_real_watches_read():
+    """WISDM's watches clip at 2 g, and average 14.7 m/s²."""
+    people = [synth.from_gait("jog", placement="wrist", duration_s=3, seed=seed).recording for seed in range(40)]
+    assert np.mean([norms(own.acc_mps2.clip(-19.6, 19.6)).mean() for own in people]) == pytest.approx(14.7, rel=1 / 6)

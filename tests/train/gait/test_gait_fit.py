@@ -59,7 +59,7 @@ def test_what_one_study_shows_spreads_to_the_others_by_half():
 def test_a_study_is_read_by_its_index_and_split_by_subject(tmp_path):
     rows = ["file,subject,activity,placement"]
     for seed in range(4):
-        formats.write(walk(seed, duration_s=3), tmp_path / f"{seed}.csv")
+        formats.write(replace(walk(seed, duration_s=3), labels=None), tmp_path / f"{seed}.csv")
         rows.append(f"{seed}.csv,p{8 + seed},{'Running' if seed else 'walk_treadmill'},left watch")
     (tmp_path / "index.csv").write_text("\n".join(rows))
     takes = read_takes(tmp_path)

@@ -90,3 +90,16 @@ def test_convert_stands_poses_up(cli, tmp_path):
 def test_wrong_options_are_refused_before_reading(options):
     with pytest.raises(InputError, match=r"choose from|leave out"):
         read_trajectory("any.csv", **options)
+
+
+def test_a_blank_row_does_not_end_vicons_section(tmp_path):
+    assert len(read_trajectory(saved(tmp_path / "a.csv", made.vicon_tracker().replace("\n90,0,", "\n\n90,0,")))) == 200
+
+
+@pytest.mark.parametrize(
+    ("content", "old", "new"),
+    [(made.vicon_tracker, ",,rad,", ",,,"), (made.vicon_tracker, "RX,", "A,"), (made.motive, "Time (Seconds),", "")],
+)
+def test_a_trackers_header_with_a_part_missing_is_refused(content, old, new, tmp_path):
+    with pytest.raises(InputError, match="lacks"):
+        read_trajectory(saved(tmp_path / "a.csv", content().replace(old, new)))

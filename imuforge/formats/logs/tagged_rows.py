@@ -75,7 +75,7 @@ def _layout(lines: Sequence[str]) -> _Layout | None:
             if channels_in(names, ""):
                 headers[found[1]], delimiter = names, found[2][0]
     rows = [line for line in lines if line.strip() and not cells.COMMENT.match(line)]
-    if headers and rows and all(_TAG.fullmatch(row.split(delimiter)[0].strip('"')) for row in rows[:3]):
+    if headers and rows and all(_TAG.fullmatch(row.split(delimiter)[0].strip('"')) for row in rows[-3:]):
         is_tagged = len(headers) > 1 or any(row.startswith(tuple(headers)) for row in rows)
         return _Layout(delimiter, 0, headers) if is_tagged else None
     if len(mentions) < 8:

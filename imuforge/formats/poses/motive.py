@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import dropwhile, islice, pairwise
 
 import numpy as np
 
@@ -60,8 +60,9 @@ def _bodies(lines: Iterator[str], delimiter: str) -> dict[tuple[str, str], Parts
         rows += [row] if any(row := [cell.strip() for cell in cells.split(line, delimiter)]) else []
         if rows and rows[-1][0].lower() == "frame":
             break
-    if len(rows) < 4 or rows[-1][0].lower() != "frame":
-        raise InputError("the rows of type, name and axis under its first line are missing; export it again")
+    rows = list(dropwhile(lambda row: not any(row[2:]), rows))
+    if len(rows) < 4 or not squash("".join(rows[-1][:2])).startswith("frametime"):
+        raise InputError("it lacks the rows of type and name, or the columns Frame and Time; export it again")
     bodies: dict[tuple[str, str], Parts] = defaultdict(dict)
     for index, (kind, name, quantity, axis) in enumerate(zip(rows[0], rows[1], rows[-2], rows[-1], strict=False)):
         if quantity.lower() in ("position", "rotation") and axis.lower() in ("x", "y", "z", "w"):

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile
+from itertools import groupby, islice
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
 from imuforge.core.frames import from_rotvec
 from imuforge.core.notes import Note
+from imuforge.formats.column_names import squash
 from imuforge.formats.columns.channels import kind_named
 from imuforge.formats.columns.topics import asked_topics, matching_topics
 from imuforge.formats.options import Options
@@ -47,10 +48,12 @@ def read(source: ByteSource, options: Options, head_only: bool) -> list[Table]:
     lines = text_lines(source, options, notes, head_only=False)
     tables: list[Table] = []
     names: list[str] = []
-    for line in lines:
-        title = found[1].lower() if (found := _TITLE.match(line)) else ""
-        if title in ("trajectories", "objects", "segments", "devices"):
-            tables += _section(source, title, lines, options, head_only, names)
+    title = ""
+    for is_title, part in groupby(lines, lambda line: bool(_TITLE.match(line))):
+        if is_title:
+            title = squash(next(part))
+        elif title in ("trajectories", "objects", "segments", "devices"):
+            tables += _section(source, title, part, options, head_only, names)
     if not tables:
         matching_topics(names, options)  # says what there is to choose from
     return [replace(table, notes=(*notes, *table.notes)) for table in tables]
@@ -72,7 +75,7 @@ def _section(
     if (asked := asked_topics(options)) and title != "devices":
         groups = {name: g for name, g in groups.items() if any(part.lower() in name.lower() for part in asked)}
     is_brief = head_only or (len(groups) > 1 and title != "devices" and not asked)  # only the names will be used
-    data = islice(takewhile(lambda line: line.strip(',;\t" '), lines), HEAD_ROWS if is_brief else None)
+    data = islice(lines, HEAD_ROWS if is_brief else None)
     columns = picked_columns(data, delimiter, [0, 1, *(i for group in groups.values() for i in group.columns.values())])
     per_frame = np.nanmax(columns[1], initial=0) + 1
     time_s = ((columns[0] - 1) * per_frame + np.nan_to_num(columns[1])) / rate_hz
@@ -111,12 +114,17 @@ def _pose(source: ByteSource, name: str, time_s: Floats, group: _Group, columns:
     if pos is None:
         return None
     quat_wxyz, angles, notes = vector("rw", "rx", "ry", "rz"), vector("rx", "ry", "rz"), []
-    if quat_wxyz is None and angles is not None:
-        angles = angles * (1.0 if group.units["rx"].lower().startswith("rad") else DEG)
+    length_m = scale_of(group.units[f"{prefix}x"], "length")
+    angle_rad = {"rad": 1.0, "deg": DEG}.get(group.units.get("rx", "").lower()[:3])
+    is_turned = quat_wxyz is None and not group.columns.keys().isdisjoint(("rx", "ry", "rz"))
+    if length_m is None or (is_turned and (angles is None or angle_rad is None)):
+        raise InputError(f"{name[:60]!r} lacks one of RX, RY and RZ, or a unit such as mm or deg; export it again")
+    if is_turned and angles is not None and angle_rad is not None:
+        angles = angles * angle_rad
         is_euler = "euler" in name.lower()
         quat_wxyz = from_euler("xyz", angles) if is_euler else from_rotvec(angles)
         notes = [Note("assumed", f"RX, RY and RZ are {'Euler angles' if is_euler else 'helical: a rotation vector'}")]
-    pos_m = pos * (scale_of(group.units[f"{prefix}x"], "length") or 0.001)
+    pos_m = pos * length_m
     return replace(
         pose_table(source, _ANGLE_PREFIX.sub("", name), time_s, pos_m, quat_wxyz, "up: z"), notes=tuple(notes)
     )

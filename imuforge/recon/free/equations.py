@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, norms
+from imuforge.core.arrays import Bools, Floats, norms
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.free.field import Fixes
 from imuforge.recon.free.prior import Prior
@@ -32,11 +32,16 @@ class Noise:
     vertical_leak_mps2: Floats
 
     @classmethod
-    def of(cls, blocks: Blocks, restored: Restored) -> "Noise":
+    def of(cls, blocks: Blocks, restored: Restored, rolling: Bools | None = None) -> "Noise":
+        """Most roughness is quick motion that integrates to nothing, but a rattle while `rolling` may be white."""
         acc_rough, gyr_rough = map(blocks.noise_densities, (blocks.recording.acc_mps2, blocks.recording.require_gyr()))
+        acc_rough, gyr_rough = (
+            rough * (share if rolling is None else np.where(rolling, 1.0, share)[:, None])
+            for rough, share in ((acc_rough, ACC_PER_ROUGHNESS), (gyr_rough, TILT_PER_ROUGHNESS))
+        )
         effort_mps2, spin_radps = norms(blocks.acc_mps2) - GRAVITY_MPS2, norms(blocks.gyr_radps)
-        acc = blocks.mean(ACC_MPS2**2 + (ACC_PER_MPS2 * effort_mps2) ** 2 + (ACC_PER_ROUGHNESS * acc_rough) ** 2)
-        tilt = blocks.mean(TILT_RADPS**2 + (TILT_PER_RADPS * spin_radps) ** 2 + (TILT_PER_ROUGHNESS * gyr_rough) ** 2)
+        acc = blocks.mean(ACC_MPS2**2 + (ACC_PER_MPS2 * effort_mps2) ** 2 + acc_rough**2)
+        tilt = blocks.mean(TILT_RADPS**2 + (TILT_PER_RADPS * spin_radps) ** 2 + gyr_rough**2)
         bias = blocks.mean(BIAS_MPS3**2 + (BIAS_PER_RADPS * spin_radps) ** 2)
         acc = acc + ACC_CLIPPED_MPS2**2 * blocks.mean(blocks.cut(restored.acc_clipped))
         tilt = tilt + TILT_CLIPPED_RADPS**2 * blocks.mean(blocks.cut(restored.gyr_clipped))
@@ -68,7 +73,7 @@ class Axis:
             Equations(change_of(LEAK), leak_mps2, self.leak_growth_mps2),
             Equations(change_of(POSITION), prior.speed_mps * step_s),
             Equations((Term(POSITION, 0, 1), Term(CENTRE, 0, -1)), prior.reach_m(self.index)),
-            Equations(change_of(CENTRE), np.full(blocks, prior.wander_m(self.index))),
+            Equations(change_of(CENTRE), prior.wander_m(self.index)),
             # Nothing else fixes the origin, or the leak of a recording that is only a few knots long.
             Equations((Term(POSITION, 0, 1),), np.ones(1) if self.fixes is None else np.full(1, 10.0)),
             Equations((Term(LEAK, 0, 1),), np.ones(1)),

@@ -17,7 +17,7 @@ POWER_S = 70.0
 """The spectral density of slow moves, for each square metre of variance in moves that take 5 to 20 s."""
 WANDER_PER_S2 = 1 / 600
 """The centre's diffusion, for each unit of that density."""
-FREE_MPS = 100.0
+FREE_MPS, ROAMING_M2PS = 100.0, 400.0
 LYING_MPS, FIRST_REST_MPS = 0.001, 0.05
 TABLE_RADPS = 0.005
 """A rest that wobbles more than this is in a hand, even if the recording has nothing quieter."""
@@ -39,6 +39,7 @@ class Prior:
     speed_mps: Floats
     power_m2s: Floats
     travel_m2ps: Floats | None = None
+    roaming: Bools | None = None
 
     @classmethod
     def first(cls, stillness: Stillness) -> "Prior":
@@ -66,6 +67,11 @@ class Prior:
     def moving_knots(self) -> Bools:
         return np.asarray(~(np.append(self.resting, False) | np.append(False, self.resting)))
 
+    def let_go(self, blocks: Bools) -> "Prior":
+        """In these blocks nothing is a pause, and the centre goes wherever the track does."""
+        pause_mps, speed_mps = (np.where(blocks, FREE_MPS, mps) for mps in (self.pause_mps, self.speed_mps))
+        return replace(self, lying=self.lying & ~blocks, pause_mps=pause_mps, speed_mps=speed_mps, roaming=blocks)
+
     def with_rests_of(self, pos_m: Floats) -> "Prior":
         """Hold each pause only as tightly as the track agrees with it, which lets a steady glide go."""
         seen_mps = norms(np.diff(pos_m, axis=0)) / self.step_s
@@ -83,10 +89,11 @@ class Prior:
         power_m2s = np.clip(POWER_S * variance_m2, LEAST_POWER_M2S, MOST_POWER_M2S)
         return replace(self, power_m2s=power_m2s)
 
-    def wander_m(self, axis: int) -> float:
-        """How far the centre may move in one block."""
+    def wander_m(self, axis: int) -> Floats:
+        """How far the centre may move in each block."""
         travel_m2ps = 0.0 if self.travel_m2ps is None else self.travel_m2ps[axis]
-        return float(np.sqrt((WANDER_PER_S2 * self.power_m2s[axis] + travel_m2ps) * self.step_s))
+        roaming_m2ps = ROAMING_M2PS * (np.zeros_like(self.lying) if self.roaming is None else self.roaming)
+        return np.asarray(np.sqrt((WANDER_PER_S2 * self.power_m2s[axis] + travel_m2ps + roaming_m2ps) * self.step_s))
 
     def reach_m(self, axis: int) -> Floats:
         """How far each knot may lie from the centre. A long rest is one place visited once, not many times."""

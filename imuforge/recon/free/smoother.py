@@ -10,6 +10,7 @@ from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.free.cruising import cruises, may_cruise
 from imuforge.recon.free.equations import LEAK, POSITION, Axis, Noise
 from imuforge.recon.free.field import FieldMap, Fixes
 from imuforge.recon.free.prior import Prior
@@ -58,7 +59,7 @@ class _Span:
     """One span, preintegrated."""
 
     def __init__(self, piece: Piece, rows: slice) -> None:
-        restored = Restored.of(piece.recording[rows])
+        restored = self.restored = Restored.of(piece.recording[rows])
         recording, attitude = restored.recording, piece.attitude
         knot_s = float(np.clip(piece.recording.duration_s / KNOTS, *KNOT_S))
         blocks = self.blocks = Blocks(recording, attitude.gyr_bias_radps[rows].mean(axis=0), knot_s)
@@ -75,9 +76,21 @@ class _Span:
 
     def trajectory(self) -> Trajectory:
         fit = self._fit(self.first_wxyz, Prior.first(self.stillness), None)
+        fit = self._with_cruises(fit)
         for _ in range((PASSES if self.field is None else PASSES_WITH_FIELD) - 1):
             fit = self._fit(*self._with_field(fit))
         return between_knots(self.blocks, fit.knot_wxyz, fit.pos_m, _spread_m(fit))
+
+    def _with_cruises(self, fit: _Fit) -> _Fit:
+        """A cruise that is held as a pause bends the tilt to agree, so it is tried afresh with only the rests held."""
+        resting = fit.prior.resting
+        level = may_cruise(self.stillness, self.blocks.mean(self.blocks.acc_mps2), resting)
+        if not level.any():
+            return fit
+        _, _, chains, parameters = self._solve(self.first_wxyz, fit.prior.let_go(level), None)
+        pos_m = np.stack([chain.best(parameters.values)[:, POSITION] for chain in chains], axis=1)
+        bouts = cruises(level, resting, pos_m, _errors_m(chains, parameters), self.blocks.step_s)
+        return self._fit(self.first_wxyz, Prior.first(self.stillness).let_go(bouts), None) if bouts.any() else fit
 
     def _with_field(self, fit: _Fit) -> tuple[Floats, Prior, Fixes | None]:
         if self.field is not None:
@@ -89,16 +102,23 @@ class _Span:
 
     def _fit(self, knot_wxyz: Floats, prior: Prior, fixes: Fixes | None) -> _Fit:
         """Solve for the sensor's errors under `prior`, then let the prior settle on the track that they give."""
-        about = Linearised.about(knot_wxyz, self.blocks, self.turn_rad)
-        acc_mps2 = about.to_world[:-1] @ self.rising_mps2[:-1] + about.to_world[1:] @ self.falling_mps2[1:]
-        acc_mps2[:, 2, 0] -= GRAVITY_MPS2
-        axes = [Axis(i, acc_mps2[:, i], about.leak_growth_mps2(i), self.noise, fixes) for i in range(3)]
-        chains = [axis.chain(prior) for axis in axes]
-        parameters = sensor_errors.likeliest_parameters(sum(chain.information() for chain in chains) + self.at_rest)
+        about, axes, chains, parameters = self._solve(knot_wxyz, prior, fixes)
         values = np.stack([chain.best(parameters.values) for chain in chains], axis=2)
         prior, values = _settle([axis.calibrated(parameters.values) for axis in axes], prior, values)
         pos_m = _after_turning(values[:, POSITION], about.heading_error_rad(parameters.values))
         return _Fit(about.corrected_wxyz(values[:, LEAK], parameters.values), pos_m, prior, chains, parameters)
+
+    def _solve(
+        self, knot_wxyz: Floats, prior: Prior, fixes: Fixes | None
+    ) -> tuple[Linearised, list[Axis], list[KnotChain], Parameters]:
+        about = Linearised.about(knot_wxyz, self.blocks, self.turn_rad)
+        acc_mps2 = about.to_world[:-1] @ self.rising_mps2[:-1] + about.to_world[1:] @ self.falling_mps2[1:]
+        acc_mps2[:, 2, 0] -= GRAVITY_MPS2
+        noise = self.noise if prior.roaming is None else Noise.of(self.blocks, self.restored, prior.roaming)
+        axes = [Axis(i, acc_mps2[:, i], about.leak_growth_mps2(i), noise, fixes) for i in range(3)]
+        chains = [axis.chain(prior) for axis in axes]
+        information = sum(chain.information() for chain in chains) + self.at_rest
+        return about, axes, chains, sensor_errors.likeliest_parameters(information)
 
 
 def _settle(axes: Sequence[Axis], prior: Prior, values: Floats) -> tuple[Prior, Floats]:
@@ -138,11 +158,16 @@ def _after_turning(pos_m: Floats, heading_rad: Floats) -> Floats:
     return np.asarray(rotate(from_heading(heading_rad), pos_m - centre_m) + centre_m)
 
 
+def _errors_m(chains: Sequence[KnotChain], parameters: Parameters) -> Floats:
+    """Draws (knots, 3, DRAWS) of the position's error."""
+    rng = np.random.default_rng(0)
+    parameter_errors = parameters.errors(DRAWS, rng)
+    return np.stack([chain.errors(parameter_errors, rng)[:, POSITION] for chain in chains], axis=1)
+
+
 def _spread_m(fit: _Fit) -> Floats:
     """One standard deviation of each knot's error, about the track's own centre, from draws of the posterior."""
-    rng = np.random.default_rng(0)
-    parameter_errors = fit.parameters.errors(DRAWS, rng)
-    errors_m = np.stack([chain.errors(parameter_errors, rng)[:, POSITION] for chain in fit.chains], axis=1)
+    errors_m = _errors_m(fit.chains, fit.parameters)
     moving = fit.prior.moving_knots
     variance_m2 = np.mean((errors_m - errors_m[moving if moving.any() else ~moving].mean(axis=0)) ** 2, axis=2)
     variance_m2[:, :2] = variance_m2[:, :2].mean(axis=1, keepdims=True)

@@ -37,6 +37,17 @@ def test_a_steady_glide_is_not_taken_for_a_rest():
     assert track.pos_m[-1, 2] == pytest.approx(7, rel=0.03)
 
 
+@pytest.mark.parametrize(("speed_mps", "rattle_mps2"), [(0.5, 0.2), (1.5, 0.05), (0.3, 0.0), (0.0, 0.2)])
+def test_a_cart_that_cruises_goes_its_whole_way(speed_mps, rattle_mps2):
+    time_s, rng = np.arange(2600) / 100, np.random.default_rng(3)
+    ramp = np.clip(np.minimum(time_s - 3, 21 - time_s) / 2, 0, 1)
+    acc = np.outer(np.gradient(speed_mps * ramp**2 * (3 - 2 * ramp), time_s), [0.6, 0.8, 0]) + np.array([0, 0, 9.81])
+    rattle = rng.normal(size=(2, 2600, 3)) * (0.01 + rattle_mps2 * (ramp > 0))[:, None]
+    track = reconstruct(Recording(time_s, acc + rattle[0], rattle[1] / 20), placement="free").trajectory
+    error_m = abs(np.linalg.norm(track.pos_m[-1, :2]) - 16 * speed_mps)
+    assert error_m < min(0.2 + 2 * speed_mps, 3 * np.hypot(*track.pos_std_m[[0, -1], 0]))
+
+
 def test_velocity_is_the_derivative_of_position():
     track = reconstruct(synth.from_curves(sim.random_chain(10, seed=2), seed=2).recording).trajectory
     np.testing.assert_allclose(np.gradient(track.pos_m, track.time_s, axis=0), track.vel_mps, atol=0.02)

@@ -15,7 +15,7 @@ from imuforge.core.sampling import MAX_GAP_S, trajectory_at
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.timeline import Timeline
-from imuforge.recon.health import mended
+from imuforge.recon.health import mended, sees_turns
 from imuforge.recon.joining import join
 from imuforge.recon.methods import METHODS
 from imuforge.recon.naming import with_places_named
@@ -24,6 +24,7 @@ from imuforge.recon.placement import modelled_as, place_named, with_timelines
 from imuforge.recon.result import Estimate, Reconstruction, Stretch
 from imuforge.recon.splicing import pieces_of
 from imuforge.recon.stretches import Choice, follow, merged, notes_on_moves
+from imuforge.recon.uncertainty import with_drift
 
 LOW_RATE_HZ = 15.0
 
@@ -65,7 +66,7 @@ def reconstruct(
         choice = Choice.of(pieces, served, method)
         estimates, timelines, stretches = zip(*_followed(pieces, choice, progress), strict=True)
     whole, timeline, listed = join(estimates), Timeline.joined(timelines), merged(stretches)
-    trajectory = _on_clock_of(recording, whole.trajectory, spans)
+    trajectory = with_drift(_on_clock_of(recording, whole.trajectory, spans), listed, sees_turns(recording))
     spans_s = recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
     return Reconstruction(

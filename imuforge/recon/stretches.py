@@ -23,6 +23,7 @@ from imuforge.recon.piece import Piece
 from imuforge.recon.placement import SERVED_BY, placement_of
 from imuforge.recon.result import Estimate, Stretch
 from imuforge.recon.splicing import Spliced, on_true_clock, without_bridges
+from imuforge.recon.uncertainty import with_own_error
 from imuforge.signal.averages import moving_mean
 
 WITHOUT_GYROSCOPE = "steps"
@@ -127,7 +128,7 @@ def _estimate(piece: Piece, method: str, choice: Choice) -> Estimate:
         totals["distance_m"] = float(norms(np.diff(track.pos_m, axis=0)).sum())
     if method == "steps" and choice.placement_given and choice.placement != FREE and not totals["steps"]:
         notes = (Note("warning", f"{_NO_STEPS}; if no one wears the sensor, try --placement free"), *notes)
-    return replace(estimate, totals=totals, notes=notes)
+    return with_own_error(replace(estimate, totals=totals, notes=notes), method)
 
 
 def _as_climbed(timeline: Timeline, track: Trajectory, methods: Strings) -> Timeline:

@@ -47,7 +47,8 @@ def test_every_method_keeps_the_clock_starts_at_the_origin_and_says_what_it_did(
     track = result.trajectory
     np.testing.assert_array_equal(track.time_s, recording.time_s)
     np.testing.assert_allclose(track.pos_m[0], 0, atol=1e-9)
-    assert track.vel_mps.shape == track.pos_m.shape
+    assert track.vel_mps.shape == track.pos_std_m.shape == track.pos_m.shape
+    assert track.pos_std_m.min() > 0
     assert rotate(track.quat_wxyz, recording.acc_mps2).mean(axis=0) == pytest.approx([0, 0, 9.81], abs=0.4)
     assert (result.method, result.placement) == (method, placement)
     assert result.summary["distance_m"] > 1

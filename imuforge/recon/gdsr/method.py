@@ -47,7 +47,7 @@ def anchored(rough: Rough, cuts: Segmentation) -> Trajectory:
     track = rough.track
     if rough.front_end == "smoother":
         # It has weighed rests and bounds already, with a fuller model of the sensor.
-        return replace(track, pos_std_m=None)
+        return track
     drift = CubicSpline(rough.time_s, drift_mps(rough, cuts.resting, np.rint(cuts.corners).astype(int)))(track.time_s)
     vel_mps = track.vel_mps - drift
     return Trajectory(

@@ -81,6 +81,13 @@ def with_gyroscope_corrected(recording: Recording, start_s: float) -> Recording:
     return replace(recording, gyr_radps=found.correction.applied(recording.require_gyr())).with_notes(note)
 
 
+def sees_turns(recording: Recording) -> bool:
+    """Whether a mended recording has a gyroscope that no warning here has put in doubt."""
+    doubts = (DISAGREES, "the gyroscope reads", "the gyroscope has a bias")
+    doubted = any(note.kind == "warning" and note.text.startswith(doubts) for note in recording.notes)
+    return recording.gyr_radps is not None and not doubted
+
+
 def can_be_judged(recording: Recording) -> bool:
     """Not where gravity is missing, nor where the reader has doubted a unit or the axes: the user settles those.
 

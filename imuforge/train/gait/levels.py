@@ -45,7 +45,7 @@ class Levels:
         from scipy.sparse.linalg import LinearOperator, cg
 
         give = 1 - np.tanh(self._sums(self._parts) / self._limits) ** 2
-        places = [np.ix_([self._rows[cell] for cell in lesson.cells], lesson.columns) for lesson in lessons]
+        places = [np.ix_(np.array([self._rows[c] for c in own.cells]), own.columns) for own in lessons]
 
         def blamed(misses: Sequence[Floats]) -> Floats:
             total = np.zeros_like(give)

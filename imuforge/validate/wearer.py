@@ -92,7 +92,8 @@ def _hanging(limb: str, swing: Floats) -> dict[str, Floats]:
 
 def _posed(turns: Mapping[str, Floats]) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Each bone's place and attitude. One with no world attitude in `turns` is rigid with its parent."""
-    at_m, attitudes = {"pelvis": np.zeros((len(turns["pelvis"]), 3))}, dict(turns)
+    at_m: dict[str, Floats] = {"pelvis": np.zeros((len(turns["pelvis"]), 3))}
+    attitudes = dict(turns)
     for name, parent in PARENTS.items():
         if parent is not None:
             at_m[name] = at_m[parent] + rotate(attitudes[parent], _OFFSETS_M[name])

@@ -1,108 +1,134 @@
-"""The worst, typical and best windows, each beside a real one or, with no reference, a simulated one."""
+"""Every window's findings, to sort, filter and look up. `web/gallery.js` is the other half."""
 
-from collections import Counter
-from dataclasses import replace
+import base64
+from itertools import chain, zip_longest
+from typing import Any
 
 import numpy as np
 
-from imuforge.body.placements import Placement
-from imuforge.core.arrays import Floats
-from imuforge.validate.labels import meaning
-from imuforge.validate.pages.markup import Markup, joined, tag
-from imuforge.validate.pages.plots import signal_plot
-from imuforge.validate.placement import is_pocket
+from imuforge.core.arrays import Bools, Ints
+from imuforge.validate.labels import DOUBTFUL
+from imuforge.validate.pages.exhibits import LONGEST_SHOWN_S, exhibits
+from imuforge.validate.pages.markup import Markup, tag, web_file
 from imuforge.validate.result import Validation
-from imuforge.validate.scenes import style_at, window_scene
-from imuforge.validate.screening import Screened
+from imuforge.validate.scenes import legend
 from imuforge.viewer import embed
 
-_TIERS = {"Worst": 0.0, "Typical": 0.5, "Best": 1.0}
-_FEWEST, _MOST = 3, 6
-_LONGEST_SHOWN_S = 10.0
+_PER_PAGE = 10
+_ORDERS = {"worst": "worst first", "typical": "typical first", "best": "best first", "number": "by number"}
 
 
 def gallery(result: Validation) -> Markup:
-    switches, panels = [], []
-    for place, (tier, rank) in enumerate(_TIERS.items()):
-        chosen = {"checked": ""} if place == 0 else {}
-        switches.append(tag("label", tag("input", type="radio", name="tier", value=place, **chosen), tier))
-        pairs = [_pair(result, index, place + n) for n, index in enumerate(_picks(result, rank))]
-        panels.append(tag(f"div.tier.tier-{place}", tag("h3.printed", tier), *pairs))
-    how = (
-        "Each is drawn from its own signals alone, as on a treadmill: steady travel and climb leave no trace in so"
-        " short a window. Drag to turn the view." + " Only the orange limb is measured." * is_pocket(result.placement)
-        if result.given.form.can_animate
-        else f"These are not animated, because {result.given.form.lack()}."
+    kinds, orders = _kinds(result), _orders(result)
+    labels = {str(name) or "(no label)": result.labels == name for name in np.unique(result.labels)}
+    shown, beside = exhibits(result, _by_interest(orders, [*labels.values(), *kinds.values()], result.given.finite))
+    content = {
+        "perPage": _PER_PAGE,
+        "orders": {name: order.tolist() for name, order in orders.items()},
+        "labels": [_bits(rows) for rows in labels.values()],
+        "kinds": [_bits(rows) for rows in kinds.values()],
+        "exhibits": shown,
+        "beside": beside,
+        "animated": result.given.form.can_animate,
+        "undrawable": np.flatnonzero(~result.given.finite).tolist(),
+        **_findings(result),
+    }
+    controls = tag(
+        "form.controls",
+        _menu("Sort", "order", _ORDERS),
+        _menu("Label", "label", _counted(labels)),
+        _menu("Show", "kind", _counted(kinds)),
+        tag("label", "Window", tag("input", name="window", type="number", min=0, max=len(result) - 1)),
+        autocomplete="off",
     )
-    return tag("div.gallery", tag("p.quiet", how), tag("div.tabs", *switches), *panels)
-
-
-def real_rows(real: Screened | None, label: str) -> list[int]:
-    """The real windows of a label; all of them where either side has no labels."""
-    if real is None:
-        return []
-    if real.data.labels is None or not label:
-        return np.flatnonzero(real.finite).tolist()
-    members = meaning(label, [str(name) for name in np.unique(real.data.labels)])
-    return np.flatnonzero(np.isin(real.data.labels, members) & real.finite).tolist()
-
-
-def _picks(result: Validation, rank: float) -> list[int]:
-    """A window of each of the commonest labels, at `rank` among that label's plausibilities."""
-    labels = [label for label, _ in Counter(result.labels[result.given.finite].tolist()).most_common(_MOST)]
-    picks: list[int] = []
-    for label in labels:
-        rows = np.flatnonzero((result.labels == label) & result.given.finite)
-        rows = rows[np.argsort(result.plausibility[rows], kind="stable")]
-        count = min(-(-_FEWEST // len(labels)), len(rows))
-        first = round(rank * (len(rows) - count))
-        picks += rows[first : first + count].tolist()
-    return sorted(picks, key=lambda row: result.plausibility[row] * (-1 if rank == 1 else 1))
-
-
-def _pair(result: Validation, index: int, turn: int) -> Markup:
-    label, seen = str(result.labels[index]), str(result.predicted_label[index])
-    duration_s = min(result.given.data.duration_s, _LONGEST_SHOWN_S)
-    sides = [(result.given, index, f"Window {index}")]
-    kind, shown = ("Simulated", result.simulated) if result.real is None else ("Real", result.real)
-    rows = real_rows(shown, label or seen) or real_rows(shown, seen)
-    if shown is not None and rows:
-        row = rows[(turn * 7 + len(rows) // 2) % len(rows)]
-        known = "" if shown.data.labels is None else f": {shown.data.labels[row]}"
-        sides.append((shown, row, f"{kind}{known} ({shown.data.name or 'the reference'})"))
-    signals = [side.data.values[row, : round(duration_s * side.data.rate_hz)] for side, row, _ in sides]
-    animate = result.given.form.can_animate
-    columns = []
-    for (side, row, title), values in zip(sides, signals, strict=True):
-        peers = [v for v, (other, *_) in zip(signals, sides, strict=True) if other.form.scale == side.form.scale]
-        player = _player(side, row, len(values), result.placement) if animate and side.form.can_animate else ""
-        columns.append(tag("figure", tag("figcaption", title), player, _signals(side, values, peers)))
-    return tag("article.pair", _findings(result, index), *columns)
-
-
-def _findings(result: Validation, index: int) -> Markup:
-    kind, word = ("good", "accepted") if result.accepted[index] else ("bad", "rejected")
-    facts = {"labelled": result.labels[index], "looks like": result.predicted_label[index]}
-    reasons = [tag("li", reason[0].upper() + reason[1:] + ".") for reason in result.reasons_for(index)]
+    pager = tag("nav.pager", tag("button.earlier", "Previous"), tag("span", role="status"), tag("button.later", "Next"))
     return tag(
-        "div.findings",
-        tag("p.score", tag("strong", f"{result.plausibility[index]:.2f}"), tag(f"span.chip.{kind}", word)),
-        tag("dl", *(joined([tag("dt", name), tag("dd", value)]) for name, value in facts.items() if value)),
-        tag("ul", *reasons) if reasons else tag("p.quiet", "No check objects."),
+        "div.gallery",
+        tag("p.quiet", _how_drawn(result)),
+        tag("noscript", "The list of windows needs JavaScript, but no network. --scores writes it as a table."),
+        controls,
+        pager,
+        tag("div", id="windows"),
+        pager,
+        tag("details", tag("summary", "The numbers of these windows"), tag("p", id="numbers")),
+        tag("script", Markup(embed.script_json(content)), id="findings", type="application/json"),
+        tag("script", web_file("gallery.js")),
     )
 
 
-def _player(side: Screened, row: int, length: int, place: Placement | None) -> Markup:
-    scene = replace(window_scene(side.recording(row)[: max(length, 2)], place), signals={})
-    return Markup(embed.player(scene, style_at(place), compact=True, labels=False))
+def _how_drawn(result: Validation) -> str:
+    data, form = result.given.data, result.given.form
+    words = [
+        "Each is drawn from its own signals alone, as on a treadmill: steady travel and climb leave no trace in so"
+        f" short a window. {legend(result.placement)}"
+        if form.can_animate
+        else f"These are not animated, because {form.lack()}."
+    ]
+    if form.can_animate and result.assumptions and result.placement is not None:
+        words.append("The placement is assumed, as the verdict says.")
+    if len(data.placements) > 1:
+        words.append(f"Of the sensors, the {data.placement} is shown.")
+    if data.duration_s > LONGEST_SHOWN_S:
+        words.append(f"Only the first {LONGEST_SHOWN_S:g} s of each are shown.")
+    return " ".join(words)
 
 
-def _signals(side: Screened, values: Floats, peers: list[Floats]) -> Markup:
-    """On one scale with the window beside it, where the two have the same units."""
-    units = ("m/s²", "rad/s") if side.form.has_units else (side.form.scale,) * 2
-    plots = []
-    for first, name in ((0, "acceleration"), (3, "angular rate"))[: values.shape[1] // 3]:
-        every = np.concatenate([peer[:, first : first + 3].ravel() for peer in peers])
-        title = f"{name}, {units[first // 3]}"
-        plots.append(signal_plot(values[:, first : first + 3], title, (float(every.min()), float(every.max()))))
-    return joined(plots)
+def _orders(result: Validation) -> dict[str, Ints]:
+    """From the values that `--scores` holds, with ties in the order of the input."""
+    values = result.plausibility.astype(np.float32)
+    keys = {"worst": values, "typical": np.abs(values - np.median(values)), "best": -values}
+    return {name: np.argsort(key, kind="stable") for name, key in keys.items()}
+
+
+def _kinds(result: Validation) -> dict[str, Bools]:
+    """What the list can be narrowed to, as far as there are such windows."""
+    findings = result.findings
+    kinds = {
+        "rejected": ~result.accepted,
+        "accepted": result.accepted,
+        "unlike their label": result.mislabelled,
+        "label in doubt": result.label_findings.verdicts == DOUBTFUL,
+        "repeats": result.repeat_of >= 0,
+    }
+    if result.comparison is not None:
+        kinds["copies of the reference"] = result.comparison.copy_of >= 0
+    for cause in result.causes:
+        if cause in findings.severities:
+            kinds[f"fail {cause.replace('_', ' ')}"] = findings.severities[cause] > 1
+        else:
+            kinds[cause] = findings.faults == cause
+    return {name: rows for name, rows in kinds.items() if rows.any()}
+
+
+def _by_interest(orders: dict[str, Ints], groups: list[Bools], finite: Bools) -> list[int]:
+    """Every window that can be drawn, starting with those that head some list."""
+    worst, *others = (order[finite[order]] for order in orders.values())
+    heads = [order[:_PER_PAGE] for order in (*others, *(worst[rows[worst]] for rows in groups))]
+    in_turn = (row for rows in zip_longest(*heads) for row in rows if row is not None)
+    return list(dict.fromkeys(map(int, chain(worst[:_PER_PAGE], in_turn, worst))))
+
+
+def _findings(result: Validation) -> dict[str, Any]:
+    """A row a window. Words stand once, in `words`, since thousands of windows share them."""
+    words: dict[str, int] = {}
+    # Rounding must not carry a rejected window up to the limit.
+    scores = np.where(result.accepted, result.plausibility, np.minimum(result.plausibility, 0.49))
+    columns = zip(scores, result.labels, result.predicted_label, result.label_findings.verdicts, strict=True)
+    rows = [
+        [words.setdefault(str(word), len(words)) for word in (f"{score:.2f}", *facts, *result.reasons_for(index))]
+        for index, (score, *facts) in enumerate(columns)
+    ]
+    return {"rows": rows, "words": list(words)}
+
+
+def _bits(rows: Bools) -> str:
+    return base64.b64encode(np.packbits(rows, bitorder="little").tobytes()).decode("ascii")
+
+
+def _counted(groups: dict[str, Bools]) -> dict[str, str]:
+    return {"": "all"} | {str(n): f"{name} ({rows.sum():,})" for n, (name, rows) in enumerate(groups.items())}
+
+
+def _menu(title: str, name: str, options: dict[str, str]) -> Markup:
+    choices = (tag("option", text, value=value) for value, text in options.items())
+    return tag("label", title, tag("select", *choices, name=name))

@@ -3,27 +3,39 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats
+from imuforge.core.frames import rotate
+from imuforge.core.scene import Scene
+from imuforge.core.scene_assembly import scene_at
 from imuforge.validate.comparison import Figure
 from imuforge.validate.pages.markup import Markup, tag
+from imuforge.validate.wording import percent
 
-_WIDTH, _HEIGHT, _LEFT = 400, 64, 34
-_MOST_POINTS = 500
+_POSES, _POSES_SPAN_S = 6, 1.0
+_POSE_WIDTH_CM = 90
 
 
-def signal_plot(values: Floats, title: str, limits: tuple[float, float]) -> Markup:
-    """Three axes of one sensor, (T, 3)."""
-    low, high = limits
-    shown = values[:: len(values) // _MOST_POINTS + 1]
-    across = np.linspace(_LEFT, _WIDTH, len(shown))
-    down = _HEIGHT - 2 - (shown - low) / max(high - low, 1e-9) * (_HEIGHT - 4)
-    lines = [
-        tag(f"polyline.axis-{axis}", points=" ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, line, strict=True)))
-        for axis, line in zip("xyz", down.T, strict=True)
-    ]
-    ticks = [tag("text.end", f"{v:.2g}", x=_LEFT - 4, y=y) for v, y in ((high, 9), (low, _HEIGHT - 1))]
-    frame = tag("rect.frame", x=_LEFT, y=0, width=_WIDTH - _LEFT, height=_HEIGHT)
-    picture = tag("svg", frame, *lines, *ticks, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=title)
-    return tag("div.signal", tag("span", title, " ", *(tag(f"b.axis-{axis}", axis) for axis in "xyz")), picture)
+def pose_strip(scene: Scene) -> Markup:
+    """For paper: poses through the middle second, from the side. Each shape is a stroke along its longest axis."""
+    span_s = min(_POSES_SPAN_S, scene.duration_s)
+    times_s = scene.time_s[0] + (scene.duration_s - span_s) / 2 + np.linspace(0, span_s, _POSES)
+    shown = scene_at(scene, times_s)
+    pos_m = shown.pos_m - shown.pos_m[:, :1] * (1, 0, 0) - (0, 0, shown.pos_m[:, 0, 2].mean() - 0.95)
+    pos_m[..., 0] += (np.arange(_POSES)[:, None] + 0.5) * _POSE_WIDTH_CM / 100
+    strokes = []
+    for index, body in sorted(enumerate(scene.bodies), key=lambda item: not item[1].inferred):
+        color = "#{:02x}{:02x}{:02x}".format(*(round(255 * part) for part in body.color_rgb))
+        for shape in body.shapes:
+            _, width_m, length_m = sorted(shape.size_m)
+            half_m = rotate(np.array(shape.quat_wxyz), np.eye(3)[np.argmax(shape.size_m)]) * (length_m - width_m) / 2
+            width_m = min(width_m, max(shape.size_m[0], 0.06))
+            ends_m = [
+                pos_m[:, index] + rotate(shown.quat_wxyz[:, index], shape.pos_m + end) for end in (half_m, -half_m)
+            ]
+            ends_cm = 100 * np.hstack([end[:, ::2] * (1, -1) for end in ends_m])
+            path = "".join("M{:.0f} {:.0f} {:.0f} {:.0f}".format(*row) for row in ends_cm)
+            strokes.append(tag("path", d=path, stroke=color, stroke_width=round(100 * width_m)))
+    clock = [tag("text.middle", f"{at:.1f} s", x=(n + 0.5) * _POSE_WIDTH_CM, y=28) for n, at in enumerate(times_s)]
+    return tag("svg.poses", *strokes, *clock, viewBox=f"0 -195 {_POSES * _POSE_WIDTH_CM} 230")
 
 
 def histogram(plausibility: Floats) -> Markup:
@@ -48,8 +60,7 @@ def interval_plot(figure: Figure, highest: float) -> Markup:
     return tag("svg.interval", tag("rect.frame", width=160, height=26), *marks, viewBox="0 0 160 26")
 
 
-def bar(share: float | None, kind: str = "good") -> Markup:
+def bar(share: float | None, kind: str = "good", text: str = "") -> Markup:
     if share is None:
         return tag("span.quiet", "not checked")
-    text = f"{share:.1%}" if 0 < share < 0.01 or 0.99 < share < 1 else f"{share:.0%}"
-    return tag("span.bar", tag("i", tag(f"b.{kind}", style=f"width:{share:.1%}")), text)
+    return tag("span.bar", tag("i", tag(f"b.{kind}", style=f"width:{share:.1%}")), text or percent(share))

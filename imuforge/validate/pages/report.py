@@ -1,5 +1,6 @@
 """The report: one offline page, verdict first."""
 
+import re
 from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
@@ -10,10 +11,11 @@ from imuforge.validate.pages.gallery import gallery
 from imuforge.validate.pages.markup import Markup, document, joined, table, tag
 from imuforge.validate.pages.plots import bar, histogram, interval_plot
 from imuforge.validate.result import Validation
+from imuforge.validate.wording import apart, percent
 
 Summary = Mapping[str, Any]
 _VERDICTS = {
-    "pass": ("good", "Passes", "These windows move as a body does."),
+    "pass": ("good", "Passes", "That is as many as were asked for."),
     "partial": (
         "warn",
         "Only partly checked",
@@ -23,13 +25,14 @@ _VERDICTS = {
 }
 _MOST_CLASSES_IN_MATRIX = 40
 _MOST_BOUTS = 100
+_MOST_CAUSES, _NOTABLE_SHARE = 3, 0.05
 
 
 def report_page(result: Validation) -> str:
     summary, name = result.to_dict(), result.given.data.name or "windows"
     sections = {
-        "By label": _classes(summary) if result.given.data.labels is not None else "",
-        "What each label looks like": _confusion(summary["confusion"]),
+        "By label": _classes(result, summary) if result.given.data.labels is not None else "",
+        "What each label looks like": _confusion(summary),
         "Windows" if result.real is None else "Windows, beside real ones": gallery(result),
         "Checks": _checks(summary),
         "The set against real data": "" if result.comparison is None else _comparison(result.comparison),
@@ -51,42 +54,71 @@ def report_page(result: Validation) -> str:
 
 def _verdict(result: Validation, summary: Summary) -> Markup:
     kind, word, meaning = _VERDICTS[result.verdict]
-    points = [*result.problems, *result.limitations]
-    failed = sorted((c["failed"], name) for name, c in summary["checks"].items() if c["family"] != "overall")
-    worst = [(share, summary["checks"][name]["question"]) for share, name in failed[::-1][:3] if share >= 0.05]
-    answers = [tag("li", f"{question} ", tag("b", f"No, in {share:.0%} of the windows.")) for share, question in worst]
-    figures = {"plausible": summary["accepted"], "look like their label": summary["label_match"]}
-    tiles = [tag("div", tag("strong", f"{v:.0%}"), tag("span", name)) for name, v in figures.items() if v is not None]
-    text = tag("div", tag("h2", word), meaning and tag("p", meaning), tag("ul", *map(_sentence, points), *answers))
+    counted = f"{result.accepted.sum():,} of the {len(result):,} windows are plausible. {meaning}"
+    points = tag("ul", *map(_sentence, [*result.problems, *result.limitations]))
+    figures = [("plausible", summary["accepted"], result.min_accepted)]
+    figures += [("look like their label", summary["label_match"], result.min_label_match)]
+    tiles = [
+        tag("div", tag("strong", _share(v, asked)), tag("span", name)) for name, v, asked in figures if v is not None
+    ]
+    text = tag("div", tag("h2", word), tag("p", counted), points, _causes(summary))
     return tag(
         f"section.verdict.{kind}", text, tag("div.numbers", tag("div.tiles", *tiles), histogram(result.plausibility))
     )
 
 
-def _classes(summary: Summary) -> Markup:
-    header = ("Label", "Windows", "Plausible", "Median plausibility", "Look like the label", "Check failed most")
+def _causes(summary: Summary) -> Markup | str:
+    """The largest causes of rejection, and every outright fault, since the table of checks has no row for those."""
+    checks, lines = summary["checks"], []
+    for rank, (cause, share) in enumerate(summary["causes"].items()):
+        among = f"{percent(share)} of the windows"
+        if cause not in checks:
+            lines.append(tag("li", tag("b", f"In {among}, "), f"{cause}."))
+        elif rank < _MOST_CAUSES and (share >= _NOTABLE_SHARE or (rank == 0 and summary["verdict"] == "fail")):
+            lines.append(
+                tag("li", f"{checks[cause]['question']} ", tag("b", f"No, in {among}"), f" ({_words(cause)}).")
+            )
+    return joined([tag("h3", "Why windows are rejected"), tag("ul", *lines)]) if lines else ""
+
+
+def _classes(result: Validation, summary: Summary) -> Markup:
+    header = ("Label", "Windows", "Plausible", "Median plausibility", "Look like the label", "Failed most")
     rows = [
-        (name, f"{row['windows']:,}", bar(row["accepted"]), f"{row['median_plausibility']:.2f}",
-         bar(row["label_match"]), _words(row["fails_most"]))
+        (name, f"{row['windows']:,}", _against(row["accepted"], result.min_accepted),
+         f"{row['median_plausibility']:.2f}", _against(row["label_match"], result.min_label_match),
+         _words(row["fails_most"]))
         for name, row in summary["classes"].items()
     ]  # fmt: skip
     return table(header, rows)
 
 
-def _confusion(counts: Mapping[str, Mapping[str, int]]) -> Markup | str:
+def _against(share: float | None, asked: float) -> Markup:
+    return bar(None) if share is None else bar(share, "warn" if share < asked else "good", _share(share, asked))
+
+
+def _share(share: float, asked: float) -> str:
+    """One that falls short never reads as what was asked for."""
+    return apart(share, asked, "%")[0] if share < asked and percent(share) == percent(asked) else percent(share)
+
+
+def _confusion(summary: Summary) -> Markup | str:
+    counts = summary["confusion"]
     if not 0 < len(counts) <= _MOST_CLASSES_IN_MATRIX:
         return ""
     rows = []
     for claimed, row in counts.items():
-        cells = [_cell(count, count / sum(row.values()), seen == claimed or not claimed) for seen, count in row.items()]
-        rows.append(tag("tr", tag("th", claimed or "no label"), *cells))
+        checked = summary["classes"][claimed]["label_match"] is not None
+        tones = [("good" if seen == claimed else "bad") if checked else "plain" for seen in row]
+        cells = [_cell(count, count / sum(row.values()), tone) for count, tone in zip(row.values(), tones, strict=True)]
+        unchecked = tag("small.quiet", "not checked") if claimed and not checked else ""
+        rows.append(tag("tr", tag("th", claimed or "no label", unchecked), *cells))
     head = tag("tr", tag("th.quiet", "labelled ↓ looks like →"), *(tag("th", n) for n in next(iter(counts.values()))))
     return tag("div.scroll", tag("table.matrix", tag("thead", head), tag("tbody", *rows)))
 
 
-def _cell(count: int, share: float, agrees: bool) -> Markup:
-    shade = f"background:rgb({'24 128 86' if agrees else '200 50 45'} / {0.9 * share**0.7:.2f})"
-    return tag("td.dark" if share > 0.55 else "td", f"{count:,}" if count else "·", style=shade, title=f"{share:.0%}")
+def _cell(count: int, share: float, tone: str) -> Markup:
+    shade, text = f"--share:{0.9 * share**0.7:.0%}", f"{count:,}" if count else "·"
+    return tag(f"td.{tone}" + ".dark" * (share > 0.55), text, style=shade, title=percent(share))
 
 
 def _checks(summary: Summary) -> Markup:
@@ -119,9 +151,11 @@ def _comparison(comparison: Comparison) -> Markup:
         title, meaning = FIGURES[name]
         rows.append((joined([title, tag("small.quiet", meaning)]), *cells, interval_plot(figure, highest)))
     how = (
-        "Real against real is what a perfect generator would score: half of the reference, against the other half."
-        " The ranges are 95% intervals."
-    )
+        "Real against real is what other people score: some people of the reference, against the rest."
+        if comparison.by_subject
+        else "Real against real is half of the reference, against the other half. Both halves may hold the same people,"
+        " so other real people would score worse; name the reference's subjects, with several in each label."
+    ) + " The ranges are 95% intervals."
     header = ("Figure", tag("span.key.made", "This set"), tag("span.key.real", "Real against real"), "")
     return joined([tag("p.quiet", how), tag("div.figures", table(header, rows))])
 
@@ -135,7 +169,7 @@ def _bouts(bouts: Mapping[str, Summary]) -> Markup:
          row["looks_like"], _words(row["fails_most"]))
         for name, row in suspect[:_MOST_BOUTS]
     ]  # fmt: skip
-    header = ("Bout", "Finding", "Windows", "Plausible", "Look like the label", "Mostly like", "Check failed most")
+    header = ("Bout", "Finding", "Windows", "Plausible", "Look like the label", "Mostly like", "Failed most")
     more = f" The worst {_MOST_BOUTS} are listed." * (len(suspect) > _MOST_BOUTS)
     count = tag("p", f"{len(suspect):,} of {len(bouts):,} bouts look broken or mislabelled.{more}")
     return joined([count, table(header, rows) if rows else ""])
@@ -143,15 +177,17 @@ def _bouts(bouts: Mapping[str, Summary]) -> Markup:
 
 def _provenance(result: Validation) -> Markup:
     credit = (
-        f"Made by imuforge {version('imuforge')}. Its shipped calibration and recogniser come from"
-        " MotionSense (Malekzadeh, Clegg, Cavallaro and Haddadi 2019, MIT licence)."
+        f"Made by imuforge {version('imuforge')}. Its calibration for a pocket comes from MotionSense (Malekzadeh,"
+        " Clegg, Cavallaro and Haddadi 2019, MIT licence). The cards of its models credit the data behind the rest."
     )
     notes = [tag("li", note) for note in (*result.notes, f"calibrated on {result.calibration}")]
     return joined([tag("ul.quiet", *notes), tag("p.quiet", credit)])
 
 
 def _sentence(text: str) -> Markup:
-    return tag("li", f"{text[0].upper()}{text[1:]}.")
+    return tag(
+        "li", re.sub(r"fail `(\w+)`", lambda found: f"fail “{_words(found[1])}”", f"{text[0].upper()}{text[1:]}.")
+    )
 
 
 def _words(check: str) -> str:

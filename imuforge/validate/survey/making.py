@@ -15,7 +15,7 @@ from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.validate.baseline import shipped_model
 from imuforge.validate.batch_filters import resampled
-from imuforge.validate.pages.gallery import real_rows
+from imuforge.validate.pages.exhibits import real_rows
 from imuforge.validate.pages.survey import survey_page
 from imuforge.validate.placement import POCKET, is_pocket
 from imuforge.validate.scenes import legend, style_at, window_scene

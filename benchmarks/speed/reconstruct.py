@@ -40,6 +40,11 @@ def in_process(placement: str, recording: Recording) -> dict[str, object]:
     }
 
 
+def with_gaps(placement: str, hour: Recording) -> dict[str, object]:
+    scraps = hour[hour.time_s % 2 < 1.4]
+    return {"placement": placement, "imuforge, s": best_seconds(lambda: imuforge.reconstruct(scraps))}
+
+
 def whole_process(placement: str, hour: Recording, folder: Path) -> dict[str, object]:
     source, output = folder / "imu.csv", folder / "track.csv"
     imuforge.write(hour, source)
@@ -68,6 +73,7 @@ def main() -> None:
         nine = {placement: an_hour(placement) for placement in PLACEMENTS}
         six = {placement: replace(recording, mag_ut=None) for placement, recording in nine.items()}
         print_table("An hour, in process", [in_process(*item) for item in [*six.items(), *nine.items()]])
+        print_table("An hour with 1,800 gaps", [with_gaps(*item) for item in six.items()])
         print_table(
             "CSV to CSV", [whole_process(name, six[name], Path(scratch)) for name in ("free", "pocket", "foot")]
         )

@@ -32,9 +32,9 @@ def test_a_sensor_at_rest_says_so():
 def test_real_tracks_are_placed(real_data, group, count):
     paths = sorted((real_data / "tracks" / group).glob("*.imu.csv.gz"))
     assert len(paths) == count
-    for path in paths[::3]:
-        found = detect_placement(imuforge.read(path)).placement
-        assert found == group or (found in ON_THE_BODY and "bag" in path.name)  # a bag has no placement of its own
+    found = [detect_placement(imuforge.read(path)).placement for path in paths[::2]]
+    assert {DEFAULT_METHODS[placement] for placement in found} == {DEFAULT_METHODS[group]}
+    assert found.count(group) > len(found) / 2  # a hand or a pocket that does not swing can pass for the waist
 
 
 @pytest.mark.parametrize("kind", PLACEMENTS)

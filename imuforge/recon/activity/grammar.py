@@ -61,3 +61,7 @@ IN_THE_HAND: Floats = np.where(np.isin(OUTPUTS, (SIT, LIE, *CHANGES)), 0.25, 1.0
 """A phone is raised and lowered in many ways that the network has not been shown, and few are changes of posture."""
 WORN: Floats = np.where(np.equal(OUTPUTS, FREE), 0.02, 1.0)
 """Anywhere else, a sensor that keeps dead still is more often on someone at rest than put down."""
+MAY_LOOK_LIKE: Floats = np.eye(len(PLACES)) + 0.2 * np.outer(
+    np.isin(PLACES, ("hand", "waist", "chest")), np.equal(PLACES, FREE)
+)
+"""(looks, places). Whoever carries a rig about a room walks now and then, so only a long walk ends free motion."""

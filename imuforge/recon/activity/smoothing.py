@@ -44,6 +44,8 @@ STIRRING = 0.3
 """A sensor whose `motion` never reaches this gives no sign of where it is."""
 PLANTED = (0.115, 0.09)
 """The quietest moment of a stride over its busiest: a shank's is more than the first, a foot's under the second."""
+HANDLED_S = 3.0
+"""At either end of a long recording, what looks like lying down or a fall is the sensor being put on or taken off."""
 LEAST_CONFIDENCE = 0.5
 _PLACE_TICKS = 4
 _NAMES = np.array([OTHER if name == FREE else name for name in OUTPUTS])
@@ -52,6 +54,7 @@ _SAME_KIN = np.array([[_KIN[output] == kin for kin in _KIN] for output in gramma
 _MAY_BE_MISSED = grammar.IS_CHANGE & (OUTPUTS.index("fall") != grammar.OUTPUT_OF)
 _CHANGES = [OUTPUTS.index(name) for name in CHANGES]
 _UNWORN = [PLACES.index(name) for name in (FREE, "hand")]
+_POSTURAL = [*_CHANGES, OUTPUTS.index(grammar.LIE)]
 _AT_REST = [OUTPUTS.index(name) for name in (*POSTURES, FREE)]
 
 
@@ -114,6 +117,8 @@ def smoothed(seen: Evidence, placement: str | None = None) -> Timeline:
     place = _places(seen) if placement is None else np.full(len(seen.time_s), PLACES.index(placement))
     is_free = (place == PLACES.index(FREE)) & (placement is not None or seen.motion.max() >= STIRRING)
     activity = given_place(seen.activity, place, is_free, seen.motion if placement is None else 1.0)
+    if len(place) * TICK_S > 10 * HANDLED_S:
+        activity[np.ix_(np.r_[-round(HANDLED_S / TICK_S) : round(HANDLED_S / TICK_S)], _POSTURAL)] *= 0.003
     walks = activity[:, OUTPUTS.index("walk")]
     leans = posture_odds(seen.up, walking_up(seen.up, walks, place), place, shipped_weights()["tilts"])
     at_rest = activity[:, [*_AT_REST, OUTPUTS.index(OTHER)]].sum(axis=1)
@@ -170,8 +175,13 @@ def _places(seen: Evidence) -> Ints:
         return np.full(len(motion), PLACES.index(FREE))
     say = SAY * np.maximum(motion, _spread_over_runs(motion < 0.5) / STILL_TICKS)
     starts, steps = np.arange(0, len(say), _PLACE_TICKS), np.linalg.matrix_power(grammar.PLACE_STEPS, _PLACE_TICKS)
-    places = pooled_posterior(say[:, None] * np.log(seen.placement), starts, steps, grammar.PLACES_AT_FIRST)
-    return np.asarray(places.argmax(axis=1))
+    places = pooled_posterior(
+        say[:, None] * np.log(seen.placement @ grammar.MAY_LOOK_LIKE), starts, steps, grammar.PLACES_AT_FIRST
+    )
+    place, hand = places.argmax(axis=1), PLACES.index("hand")
+    # In the hand of someone who neither goes anywhere nor changes posture, it is the hand's own motion that matters.
+    gestures = np.average(seen.activity[:, [*_AT_REST, OUTPUTS.index(OTHER)]].sum(axis=1), weights=motion) > 0.85
+    return np.where(gestures & (place == hand).all(), PLACES.index(FREE), place)
 
 
 def _may_change(motion: Floats, activity: Floats) -> Ints:

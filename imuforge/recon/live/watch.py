@@ -83,7 +83,7 @@ class Watch:
     def _follow_place(self, seen: Evidence) -> None:
         if self._places is None:
             return
-        for odds, motion in zip(seen.placement, seen.motion, strict=True):
+        for odds, motion in zip(seen.placement @ grammar.MAY_LOOK_LIKE, seen.motion, strict=True):
             self._places = filtered(self._places, odds ** (SAY * motion), grammar.PLACE_STEPS)
             self._moved_s += motion * features.TICK_S
         if (place := PLACES[int(self._places.argmax())]) != self.place:

@@ -20,8 +20,8 @@ WOBBLE_MPS = 0.13
 LEAST_NOISE_MPS = 0.03
 NOISIEST_RIDE_MPS = 0.065
 """A lift or an escalator shows in integration alone, so with more noise than this none is believed."""
-DOUBT_BY_NOISE = ((0.035, 0.08), (0.4, 4.0))
-"""The most that steps which look level may say against stairs: little where integration is clean enough to tell."""
+DOUBT_BY_NOISE = ((0.06, 0.12), (0.7, 4.0))
+"""The most that level-looking steps say against stairs, unless on a leg: little where integration is clean."""
 ENTRY_COST, CLIMBING_COST, TURNING_COST = 4.5, 0.15, 5.0
 """Of starting or ending a climb, of each second of it, and of each second of turning sharply on stairs."""
 LANDING_COST = 1.2
@@ -49,17 +49,34 @@ def find_flights(
     jumps_mps, looks = _jumps_mps(inertial_mps), _tempered(looks, gait)
     noise_mps = np.maximum(running_quantile(np.abs(jumps_mps), 41, 0.5) / 0.6, _aliasing_mps(gait))
     noise_mps += 3 * moving_mean(gait.mishap_mps, 3 * _SECOND)[_SECONDS]
-    looks = np.maximum(looks, -np.interp(noise_mps, *DOUBT_BY_NOISE)[:, None])
+    swings = ramp(gait.lately(gait.swing_rad, 10)[_SECONDS], 0.1, 0.2)
+    looks = np.maximum(looks, -(np.interp(noise_mps, *DOUBT_BY_NOISE) + 4 * swings)[:, None])
     if barometer_m is None:
         may_ride = may_ride & (noise_mps < NOISIEST_RIDE_MPS).repeat(_SECOND)[: len(gait)]
     path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
     flights = true_runs((np.abs(path_mps) > WOBBLE_MPS) & (gait.moving[_SECONDS] > 0.5) & (looks.max(axis=1) > -1))
-    if len(endless := flights[flights[:, 1] - flights[:, 0] > LONGEST_FLIGHT_S]):
+    endless = flights[flights[:, 1] - flights[:, 0] > LONGEST_FLIGHT_S]
+    unfelt = _unfelt_rides(path_mps, jumps_mps, gait) if barometer_m is None else []
+    if len(endless) or unfelt:
         for start, stop in endless:
             looks[start:stop] = np.minimum(looks[start:stop], 0) - ENDLESS_COST
+        for start, stop in unfelt:
+            may_ride[max(start - 3, 0) * _SECOND : (stop + 3) * _SECOND] = False
         path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
     path_mps, noise_mps = (at_rows(values, np.arange(len(gait)) / _SECOND) for values in (path_mps, noise_mps))
     return path_mps * (np.abs(path_mps) > WOBBLE_MPS), noise_mps
+
+
+def _unfelt_rides(path_mps: Floats, jumps_mps: Floats, gait: Gait) -> list[tuple[int, int]]:
+    """A lift is felt to start and to stop. Where only one of the two was, it was the sensor that jumped."""
+    unfelt = []
+    for start, stop in true_runs(np.abs(path_mps) > WOBBLE_MPS).tolist():
+        speed_mps = np.median(path_mps[start:stop])
+        gained_mps = np.array([jumps_mps[max(edge - 2, 0) : edge + 3].sum() for edge in (start, stop)]) * [1, -1]
+        stands = gait.moving[start * _SECOND : stop * _SECOND].mean() < 0.1
+        if stands and ((gained_mps / speed_mps).min() < 0.4 or stop >= len(path_mps) - 1):
+            unfelt.append((start, stop))
+    return unfelt
 
 
 def _aliasing_mps(gait: Gait) -> Floats:

@@ -30,6 +30,7 @@ from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.planar import unit
 
+HIGHEST_LEAP_M = 0.6
 STATES = np.array([STILL, *GAITS])
 NOTABLE_SHARE = 0.25
 """A pace that the step scale does not suit is warned of once it fills this much of the moving time."""
@@ -99,7 +100,8 @@ def _straight_on(piece: Piece, gait: Gait, climb: Climb, speed_mps: Floats) -> E
 def _track(piece: Piece, gait: Gait, climb: Climb, quat_wxyz: Floats, vel_mps: Floats) -> Trajectory:
     pos_m = running_integral(vel_mps, piece.rate_hz)
     # The bounce must not add up to a climb over thousands of steps.
-    pos_m[:, 2] += to_samples(piece, climb.height_m - gait.rhythm.at_ticks(reduced(piece, pos_m[:, 2])))
+    bounce_m = pos_m[:, 2] - to_samples(piece, gait.rhythm.at_ticks(reduced(piece, pos_m[:, 2])))
+    pos_m[:, 2] = to_samples(piece, climb.height_m) + bounce_m.clip(-HIGHEST_LEAP_M, HIGHEST_LEAP_M)
     add_postures(piece, pos_m[:, 2], vel_mps[:, 2])
     pos_m[:, 2] -= pos_m[0, 2]
     return Trajectory(piece.recording.time_s, pos_m, quat_wxyz, vel_mps, _states(piece, gait, climb))

@@ -14,7 +14,7 @@ from imuforge.signal.weights import ramp
 
 PAUSE_S = 4.0
 """A pause this short is part of the walk, and whatever the person shuffles in it counts."""
-SWAY_S, REACH_M = 4.0, 0.4
+SWAY_S, REACH_M = 4.0, 0.2
 """Someone who stays is back in place within about so long, and strays no further."""
 
 
@@ -32,5 +32,5 @@ def travel_and_sway_mps(gait: Gait, vel_mps: Series) -> tuple[Series, Series]:
     going = moving_mean(gait.moving, PAUSE_S * TICK_HZ) > 0.05
     strayed_m = np.cumsum(vel_mps * ~going) / TICK_HZ
     strayed_m -= moving_mean(strayed_m, SWAY_S * TICK_HZ, passes=2)
-    strayed_m = unit(strayed_m + 1e-12) * REACH_M * np.tanh(np.abs(strayed_m) / REACH_M)
+    strayed_m = unit(strayed_m + 1e-12) * REACH_M * np.tanh(np.abs(strayed_m) / REACH_M) * (1 - gait.resting)
     return vel_mps * going, np.diff(strayed_m, prepend=0) * TICK_HZ

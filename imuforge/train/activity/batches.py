@@ -30,6 +30,7 @@ class Batches:
         label = self._right @ 2 ** np.arange(len(OUTPUTS)) * len(PLACES) + self._place
         _, group, counts = np.unique(label * len(SHARES) + source, return_inverse=True, return_counts=True)
         weight = (counts[group] + 300.0) ** -0.6 * ~self._right.all(axis=1) / self._right.sum(axis=1) ** 0.5
+        weight *= np.where((self._right == any_of("stairs_up")).all(axis=1), 2, 1)  # the hardest to tell from walking
         weight *= np.array(list(SHARES.values()))[source] / np.bincount(source, weight)[source]
         self._odds = {cut: np.cumsum(weight * (self._length >= cut)) for cut in CUT_TICKS}
 

@@ -19,6 +19,7 @@ from imuforge.signal.averages import moving_mean
 from imuforge.train.activity.examples import Example, any_of, by_sample, signals_in, throughout
 
 EVERYDAY_SETS = ("dsads", "wisdm2019", "hapt", "umafall")
+HELD_OUT_EVERY = 4
 _STAYING = "stand sit other"
 _NAMES = {
     "walk_treadmill walk_treadmill_incline": "walk",
@@ -38,6 +39,12 @@ _NAMES = {
 """What may be said of each of the sets' own activities."""
 _BUSY_HANDS = "brush_teeth clap fold_clothes dribble_ball play_catch"
 _QUIET_MPS2, _BUSY_MPS2 = 0.35, 1.2
+
+
+def held_out(source: str, person: str) -> bool:
+    """Every fourth real person, by their number."""
+    digits = "".join(filter(str.isdigit, person))
+    return source not in ("mocap", "people", "curves") and int(digits or 0) % HELD_OUT_EVERY == 1
 
 
 def real_examples(data: Path) -> Iterator[Example]:

@@ -18,7 +18,7 @@ from imuforge.recon.activity.network import KIND, LAYERS, OUTPUTS, PLACES, POSTU
 from imuforge.recon.activity.tilt import TILTS_RAD, angle_rad
 from imuforge.train.activity.batches import Batches
 from imuforge.train.activity.examples import Example, any_of
-from imuforge.train.activity.real import real_examples
+from imuforge.train.activity.real import held_out, real_examples
 from imuforge.train.activity.synthetic import free_examples, mocap_examples, person_examples
 from imuforge.train.loop import Plan, fit
 
@@ -29,15 +29,14 @@ else:
 
 PLACEMENT_WEIGHT = 0.5
 SMOOTHING = 0.02
-HELD_OUT_EVERY = 4
 
 
 def train_activity(
     output: PathLike,
     data: PathLike | None = None,
     *,
-    people: int = 240,
-    steps: int = 12000,
+    people: int = 160,
+    steps: int = 13000,
     hold_out: bool = False,
     seed: int = 0,
     progress: Progress = no_progress,
@@ -59,12 +58,6 @@ def train_activity(
     summary = {"hours": round(sum(len(example.right) for example in examples) / 7200, 1), "synthetic_people": people}
     save_model(output, KIND, weights, summary | {"steps": steps, "seed": seed, "hold_out": hold_out})
     return summary
-
-
-def held_out(source: str, person: str) -> bool:
-    """Every fourth real person, by their number."""
-    digits = "".join(filter(str.isdigit, person))
-    return source not in ("mocap", "people", "curves") and int(digits or 0) % HELD_OUT_EVERY == 1
 
 
 def fitted(

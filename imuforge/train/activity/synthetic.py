@@ -62,7 +62,7 @@ def mocap_examples(folder: Path, seed: int) -> Iterator[Example]:
         going, staying = _mocap_names(row["activity"])
         for kind, made in sensors.items():
             signals = signals_in(made.recording)
-            right = np.where(speed_mps[:, None] > 0.2, any_of(going), any_of(staying))
+            right = np.where(speed_mps[:, None] > 0.35, any_of(going), any_of(staying))
             right[norms(by_tick(signals[:, :3]).std(axis=1)) < 0.4] |= any_of("stand sit")
             yield Example(signals, right, kind, "mocap", row["file"])
 

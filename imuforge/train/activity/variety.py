@@ -33,7 +33,7 @@ class Cuts:
     def vary(self, rng: np.random.Generator) -> None:
         turns = np.abs(self.gyr).mean(axis=(1, 2)) > 0.3
         for change, share, suits in (
-            (self._hold, HELD, self._at(_TRUNK) & self._doing("stand walk jog run stairs_down stairs_up")),
+            (self._hold, HELD, self._at(_TRUNK) & self._doing("stand walk jog run stairs_down")),
             (self._fly, FLYING, self._at(_ABOVE_THE_KNEE) & self._doing("jog run")),
             (self._estrange, STRANGE, self._at(_ABOVE_THE_KNEE) & self._doing("walk jog run")),
             (self._carry, CARRIED, self._at(FREE) & turns),

@@ -143,3 +143,22 @@ def test_bad_arguments_are_refused():
         LiveTracker("elbow")
     with pytest.raises(imuforge.InputError, match="three numbers"):
         LiveTracker().update(0.0, (1, 2), (0, 0, 0))
+
+
+@pytest.mark.parametrize("gyroscope", [True, False])
+def test_it_names_the_activity_stays_through_jumps_and_comes_down_to_sit(gyroscope):
+    figures = []
+    for seed in (901, 902, 903):
+        made = synth.from_gait(
+            "walk:10,stand:2,jump:8,stand:2,sit_down,sit:8", placement="pocket", rate_hz=50, seed=seed
+        )
+        tracker, seen = LiveTracker(), made.recording
+        rows = zip(seen.time_s, seen.acc_mps2, seen.gyr_radps, strict=True)
+        poses = [tracker.update(time_s, acc, gyr if gyroscope else None) for time_s, acc, gyr in rows]
+        pos_m, said = np.array([pose.pos_m for pose in poses]), np.array([pose.activity for pose in poses])
+        jumping = np.flatnonzero(seen.labels == "jump")
+        strayed_m = np.linalg.norm(pos_m[-1, :2] - pos_m[jumping[0], :2])
+        figures.append([np.mean(said[60:] == seen.labels[:-60]), strayed_m, pos_m[-1, 2] - pos_m[jumping[0] - 10, 2]])
+        assert any("heading is unknown" in note.text for note in tracker.take_notes()) != gyroscope
+    agreed, strayed_m, rise_m = np.median(figures, axis=0)
+    assert agreed > 0.7 and strayed_m < 1.5 and -0.5 < rise_m < -0.15

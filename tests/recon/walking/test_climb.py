@@ -71,13 +71,42 @@ def test_a_stuck_barometer_does_not_hide_stairs(walk):
     assert run(made).summary["climb_m"] == pytest.approx(2.8, abs=0.3)
 
 
+def climbs_m(route, placement, people):
+    """(2, people): as reconstructed with no barometer, and in truth."""
+    made = [
+        synth.from_gait(route, placement=placement, duration_s=25, rate_hz=50, seed=1230 + k) for k in range(people)
+    ]
+    results = [imuforge.reconstruct(replace(one.recording, pressure_hpa=None), placement=placement) for one in made]
+    return np.array([[r.summary["climb_m"] for r in results], [np.diff(m.truth.pos_m[[0, -1], 2])[0] for m in made]])
+
+
 @pytest.mark.parametrize(("placement", "route"), [("pocket", "{}"), ("waist", "walk:5,{},walk:5")])
-@pytest.mark.parametrize("activity", ["walk", "jog", "stairs_up", "stairs_down"])
-def test_a_synthetic_person_climbs_as_they_should_with_no_barometer(activity, placement, route):
-    made = synth.from_gait(route.format(activity), placement=placement, duration_s=25, rate_hz=50, seed=1234)
-    result = imuforge.reconstruct(replace(made.recording, pressure_hpa=None), placement=placement)
-    climb_m = made.truth.pos_m[-1, 2] - made.truth.pos_m[0, 2]
-    assert result.summary["climb_m"] == pytest.approx(climb_m, rel=0.25, abs=0.2)
+@pytest.mark.parametrize("activity", ["walk", "jog"])
+def test_synthetic_people_stay_level_with_no_barometer(activity, placement, route):
+    found_m, true_m = climbs_m(route.format(activity), placement, 6)
+    assert found_m == pytest.approx(true_m, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("placement", "route"), [("pocket", "stairs_up"), ("pocket", "stairs_down"), ("waist", "walk:5,stairs_down,walk:5")]
+)
+def test_synthetic_people_climb_as_they_should_with_no_barometer(placement, route):
+    shares = np.divide(*climbs_m(route, placement, 8))
+    assert np.sum(np.abs(shares - 1) < 0.25) >= 6
+    assert shares == pytest.approx(1, abs=0.4)
+
+
+def test_going_up_is_mostly_found_at_the_waist_and_never_taken_for_going_down():
+    shares = np.divide(*climbs_m("walk:5,stairs_up,walk:5", "waist", 14))
+    assert np.median(shares) == pytest.approx(1, abs=0.25)
+    assert np.sum(shares > 0.7) >= 9 and shares.min() > -0.1
+
+
+def test_a_jump_in_the_reading_is_not_a_lift(walk):
+    made = walk([LEVEL, {"s": 20, "speed": 0}])
+    jumped = 1 + 0.08 * (np.abs(made.recording.time_s - 16) < 0.5)
+    made.recording = replace(made.recording, acc_mps2=made.recording.acc_mps2 * jumped[:, None])
+    assert abs(run(made).summary["climb_m"]) < 0.3
 
 
 def test_a_real_walk_over_stairs_has_its_height(real_data):

@@ -18,8 +18,8 @@ def activity(
         Path | None, typer.Argument(metavar="[DATA]", help="The folder of real data. Without it, synthetic data alone.")
     ] = None,
     output: Annotated[Path, typer.Option("--output", "-o", help="The model to write.")] = Path("activity.safetensors"),
-    people: Annotated[int, typer.Option(help="How many synthetic people to add.")] = 240,
-    steps: Annotated[int, typer.Option(help="Training steps.")] = 12000,
+    people: Annotated[int, typer.Option(help="How many synthetic people to add.")] = 160,
+    steps: Annotated[int, typer.Option(help="Training steps.")] = 13000,
     hold_out: Annotated[bool, typer.Option(help="Leave out every fourth real person, to score on.")] = False,
     seed: Annotated[int, typer.Option(help="Seeds the people, the weights and the batches.")] = 0,
     checkpoints: CheckpointsOption = None,

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from imuforge.core.errors import InputError as InputError
     from imuforge.core.notes import Note as Note
     from imuforge.core.recording import Recording as Recording
+    from imuforge.core.recordings import Recordings as Recordings
     from imuforge.core.scene import Body as Body
     from imuforge.core.scene import Frame as Frame
     from imuforge.core.scene import Scene as Scene
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from imuforge.jobs.dataset.recipe import Recipe as Recipe
     from imuforge.recon import evaluate as evaluate
     from imuforge.recon import reconstruct as reconstruct
+    from imuforge.recon.pose.pipeline import pose as pose
     from imuforge.validate import validate_windows as validate_windows
 
 __all__, __getattr__, __dir__ = lazy_exports(
@@ -40,6 +42,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "core.errors": ["ImuforgeError", "InputError"],
         "core.notes": ["Note"],
         "core.recording": ["Recording"],
+        "core.recordings": ["Recordings"],
         "core.scene": ["Body", "Frame", "Scene", "Shape", "Stage"],
         "core.scene_assembly": ["scene_of"],
         "core.trajectory": ["Segment", "Trajectory"],
@@ -48,6 +51,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "jobs.calibrate": ["calibrate"],
         "jobs.dataset.build": ["Built", "build_dataset", "torch_dataset"],
         "jobs.dataset.recipe": ["Recipe"],
+        "recon.pose.pipeline": ["pose"],
         "recon": ["evaluate", "reconstruct"],
         "validate": ["validate_windows"],
     },

@@ -55,6 +55,7 @@ PLACEMENTS = {
     "wrist": Spot(
         "forearm", 0.92, (0.021, 0, 0), "hand", 0.9, "(smart)?watch|forearm|lowerarm", _TOP_DOWN_FACING_FORWARD
     ),
+    "arm": Spot("arm", 0.55, (0.026, 0, 0), "waist", 1.2, "upperarm|biceps|armband"),
     "thigh": Spot("thigh", 0.55, (0.042, 0, 0), "pocket", 0.65, "upperleg"),
     "shank": Spot("shank", 0.7, (0.03, 0, 0), "pocket", 0.2, "shin|calf|ankle|lowerleg|tibia"),
     "foot": Spot("foot", 0.5, (0, 0, 0.016), "foot", 0.06, "shoe|instep", _TOP_FORWARD_FACING_UP),

@@ -26,6 +26,10 @@ _OPTIONS: dict[str, Any] = {
     "method": Annotated[str | None, typer.Option("--method", help="For a recording: how to reconstruct it.")],
     "height_m": Annotated[float | None, typer.Option("--height", help="For a recording: the walker's height, in m.")],
     "calibration": Annotated[Path | None, typer.Option("--calibration", help="For a recording: from `calibrate`.")],
+    "person": Annotated[
+        bool | None,
+        typer.Option("--person/--no-person", help="For a recording: a whole body. On by default in view's pictures."),
+    ],
     "windows": Annotated[
         list[int] | None,
         typer.Option("--window", metavar="N", help="For a file of windows: which one, from 0. May be repeated."),

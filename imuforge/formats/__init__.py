@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from imuforge.formats.datasets import read_bouts as read_bouts
     from imuforge.formats.recordings import read as read
     from imuforge.formats.trajectories import read_trajectory as read_trajectory
+    from imuforge.formats.worn import read_worn as read_worn
     from imuforge.formats.writing import check_format as check_format
     from imuforge.formats.writing import write as write
 
@@ -24,6 +25,7 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "datasets": ["Bout", "DataSet", "read_bouts"],
         "recordings": ["read"],
         "trajectories": ["read_trajectory"],
+        "worn": ["read_worn"],
         "writing": ["check_format", "write"],
     },
 )

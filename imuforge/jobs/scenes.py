@@ -46,6 +46,7 @@ def load_scene(
     method: str = "auto",
     height_m: float | None = None,
     calibration: PathLike | None = None,
+    person: bool | None = False,
     windows: Sequence[int] = (),
     read_options: Mapping[str, Any] | None = None,
     on_note: OnNote = ignore_note,
@@ -55,6 +56,8 @@ def load_scene(
     truth: what the others are turned and shifted to fit. While `align` is on it defaults to the last source, if
         that is named like a truth, or is on the clock of the only other source, a recording or a trajectory.
     signals: a recording to chart, for sources that hold none.
+    person: show a recording as a whole body, as `pose` gives it. None does so where a lone recording was worn in
+        one place throughout, and no truth or method is given.
     windows: which windows to take from files of windows.
     read_options: for `imuforge.read`; they apply to the trajectories where no source is a recording.
     """
@@ -65,7 +68,9 @@ def load_scene(
     for_recordings = signals is not None or any(formats.kind_of(path) == "recording" for path in paths)
     for_trajectories = {} if for_recordings else {k: v for k, v in options.items() if k in TRAJECTORY_OPTIONS}
     how = {"placement": placement, "method": method, "height_m": height_m, "calibration": calibration}
-    loader = _Loader(how, options, for_trajectories, on_note)
+    if person is None and (len(paths) > 1 or truth is not None or method != "auto"):
+        person = False
+    loader = _Loader(how, person, options, for_trajectories, on_note)
     loaded = [item for path in paths for item in loader.load(path, windows)]
     reference = None if truth is None else loader.load(Path(truth), ())[0]
     if reference is None and align and _ends_with_truth(loaded):
@@ -77,8 +82,8 @@ def load_scene(
         if not clocks_overlap(item.track.time_s, loaded[0].track.time_s):
             on_note(Note("assumed", f"{item.path.name} is on another clock; it starts with {loaded[0].path.name}"))
     recordings = [item.recording for item in loaded if item.recording is not None]
-    if set(how.values()) - {"auto", None} and not recordings and not (reference and reference.recording):
-        unused = "--height, --calibration, --placement and --method"
+    if (person or set(how.values()) - {"auto", None}) and not recordings and not (reference and reference.recording):
+        unused = "--height, --calibration, --placement, --person and --method"
         on_note(Note("warning", f"no input is reconstructed, so {unused} do nothing"))
     grounds_m = [item.ground_m for item in loaded if item.ground_m is not None]
     return scene_of(
@@ -109,6 +114,7 @@ def _ends_with_truth(loaded: Sequence[_Loaded]) -> bool:
 @dataclass(frozen=True)
 class _Loader:
     how: Mapping[str, Any]
+    person: bool | None
     read_options: Mapping[str, Any]
     trajectory_options: Mapping[str, Any]
     on_note: OnNote
@@ -149,8 +155,29 @@ class _Loader:
             self.on_note(Note("assumed", f"{path.name} holds windows; this is window 0 (choose with --window N)"))
         return [_Loaded(path, window_scene(path, index, **self.read_options)) for index in windows or [0]]
 
+    def _worn_at(self, recording: Recording, path: Path) -> str | None:
+        """Where the sensor was on the body, if there is one such place. A `person` that was asked for must have one."""
+        from imuforge.recon.pose.pipeline import worn_throughout
+
+        if self.person:
+            recording.require_gyr()
+        place = None if recording.gyr_radps is None else worn_throughout(recording, self.how["placement"])
+        if place is None and self.person:
+            raise InputError(f"{path}: it does not seem to have been worn in one place; name one with --placement")
+        if place and self.how["placement"] == "auto":
+            right = ", on the right" * Placement.named(place).spot.is_paired
+            self._pass_on([Note("assumed", f"it was worn at the {place}{right} (--placement; or --no-person)")], path)
+        return place
+
     def _reconstructed(self, path: Path) -> _Loaded:
         recording = formats.read(path, **self.read_options)
+        if self.person is not False and (place := self._worn_at(recording, path)):
+            from imuforge.recon.pose.pipeline import pose
+
+            posed = pose({place: recording}, **{k: v for k, v in self.how.items() if k != "placement"})
+            self._pass_on(posed.notes, path)
+            scene = posed.scene(path.name)
+            return _Loaded(path, scene, recording, scene.ground_m)
         result = recon.reconstruct(recording, **self.how)
         self._pass_on(result.notes, path)
         self.on_note(Note("read", f"{path.name} is reconstructed as {result.placement}, by {result.method}"))

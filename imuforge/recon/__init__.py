@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from imuforge.recon.placement import PlacementGuess as PlacementGuess
     from imuforge.recon.placement import detect_activities as detect_activities
     from imuforge.recon.placement import detect_placement as detect_placement
+    from imuforge.recon.pose.live import LivePoser as LivePoser
+    from imuforge.recon.pose.result import PosedBody as PosedBody
     from imuforge.recon.result import Reconstruction as Reconstruction
     from imuforge.recon.result import Stretch as Stretch
 
@@ -28,6 +30,8 @@ __all__, __getattr__, __dir__ = lazy_exports(
         "metrics": ["Evaluation", "evaluate"],
         "pipeline": ["reconstruct"],
         "placement": ["PlacementGuess", "detect_activities", "detect_placement"],
+        "pose.live": ["LivePoser"],
+        "pose.result": ["PosedBody"],
         "result": ["Reconstruction", "Stretch"],
     },
 )

@@ -36,4 +36,10 @@ MODELS = (
         Shipped(f"speed-{name}", (f"speed --architecture {name} --seed 0 --checkpoints {{work}} -o {{out}}",), _PEOPLE)
         for name in ARCHITECTURES
     ),
+    Shipped(
+        "pose",
+        ("pose {data}/mocap/cmu {data}/mocap/library --seed 0 --checkpoints {work} -o {out}",),
+        _PEOPLE,
+        ("mocap",),
+    ),
 )

@@ -12,11 +12,11 @@ from imuforge.viewer import embed
 from imuforge.viewer.lanes import side_by_side
 from imuforge.viewer.style import Style
 
-_DRAWN = (".html", ".png", ".gif", ".mp4")
+DRAWN = (".html", ".png", ".gif", ".mp4")
 
 
 def checked_suffix(path: PathLike) -> str:
-    suffix, known = suffix_of(path), (*_DRAWN, *writers_of("scene"))
+    suffix, known = suffix_of(path), (*DRAWN, *writers_of("scene"))
     if suffix not in known:
         raise InputError(f"{path}: a scene cannot be written as {suffix!r}; end the name in {', '.join(known)}")
     return suffix
@@ -30,7 +30,7 @@ def save(scene: Scene, path: PathLike, style: Style | None = None, progress: Pro
     suffix, style = checked_suffix(check_output(path)), style or Style()
     if suffix == ".html":
         write_text(path, embed.page(scene, style))
-    elif suffix not in _DRAWN:
+    elif suffix not in DRAWN:
         write(side_by_side(scene) if style.layout == "side" else scene, path)
     else:
         from imuforge.viewer.native.video import write_pictures

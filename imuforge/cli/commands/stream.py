@@ -12,7 +12,7 @@ from imuforge.core.errors import InputError
 if TYPE_CHECKING:
     from imuforge.jobs.stream.playback import Streamed
 
-_LIVE_OPTIONS = {"placement", "height_m", "calibration", "read_options"}
+_LIVE_OPTIONS = {"placement", "person", "height_m", "calibration", "read_options"}
 
 
 def register(app: typer.Typer) -> None:

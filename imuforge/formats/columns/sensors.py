@@ -46,6 +46,14 @@ def signals_in(tables: Sequence[Table]) -> list[Signal]:
     ]
 
 
+class SeveralSensorsError(InputError):
+    """A table has the columns of several sensors, which `key` tells apart by its `values`."""
+
+    def __init__(self, columns: str, values: list[str]) -> None:
+        self.key, self.values = "sensor", values
+        super().__init__(f"it holds several sensors ({columns}); keep one with --select sensor={'|'.join(values[:12])}")
+
+
 def chosen_signals(tables: Sequence[Table], sensor: str | None) -> dict[str, Signal]:
     """By kind: "acc", and any of "gyr", "gravity" (to be added to "acc"), "mag" and "pressure"."""
     signals = signals_in(tables)
@@ -105,9 +113,7 @@ def _best(signals: list[Signal]) -> Signal:
     ):
         choices = tags if all(tags) and len(set(tags)) == len(tags) else [str(i + 1) for i in range(len(tags))]
         columns = listed(signal.names[0] for signal in rivals)
-        raise InputError(
-            f"it holds several sensors ({columns}); keep one with --select sensor={'|'.join(choices[:12])}"
-        )
+        raise SeveralSensorsError(columns, choices)
     return next((s for s in rivals if re.search("total|incl", squash(topic_hint(s.table) + s.channel.stem))), rivals[0])
 
 

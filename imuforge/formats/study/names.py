@@ -127,14 +127,14 @@ def _likeliest_activity(free: list[int], values: dict[int, set[str]], *, spares_
 def _take_placements(paths: Sequence[_Path]) -> None:
     """Only from a slot where nearly every file has one: `wash_hand` beside `walk` is an activity."""
     for slot in sorted({slot for path in paths for slot in path.slots}):
-        found = [_placement_and_rest(path.slots.get(slot, "")) for path in paths]
+        found = [placement_and_rest(path.slots.get(slot, "")) for path in paths]
         if sum(bool(placement) for placement, _ in found) >= _WITH_A_PLACEMENT * len(paths):
             for path, (placement, rest) in zip(paths, found, strict=True):
                 path.placement, path.slots[slot] = placement, rest
             return
 
 
-def _placement_and_rest(text: str) -> tuple[str, str]:
+def placement_and_rest(text: str) -> tuple[str, str]:
     words = words_of(text)
     for count in (3, 2, 1):
         for first in range(len(words) - count + 1):

@@ -14,6 +14,7 @@ from imuforge.core.scene import Frame, Stage
 from imuforge.formats.options import Options
 from imuforge.jobs.scenes import ignore_note
 from imuforge.jobs.stream.devices import Devices, devices_in
+from imuforge.jobs.stream.person import LivePerson
 from imuforge.jobs.stream.playback import Outlet, Streamed
 from imuforge.jobs.stream.tracked import TrackedBodies
 from imuforge.sources.endpoints import full_endpoint
@@ -51,10 +52,6 @@ class Follower(Protocol):
     def take_notes(self) -> Iterable[Note]: ...
 
 
-def _follower(placements: Mapping[str, str], height_m: float | None, calibration: PathLike | None) -> Follower:
-    return TrackedBodies(placements, height_m, calibration)
-
-
 @dataclass(frozen=True)
 class StreamedLive(Streamed):
     """`delay_s` is how long samples were being held for smooth playback, at the end."""
@@ -73,6 +70,7 @@ def stream_live(
     placement: str = "auto",
     height_m: float | None = None,
     calibration: PathLike | None = None,
+    person: bool = False,
     record: PathLike | None = None,
     read_options: Mapping[str, Any] | None = None,
     on_note: OnNote = ignore_note,
@@ -82,11 +80,12 @@ def stream_live(
 
     From a lone pipe or ZeroMQ socket, each pose goes out as soon as its sample is in; with a `speed`, or if standard
     input is a file, the samples' clock sets the pace instead. All else is held just long enough to play smoothly.
+    With `person` they drive one body.
     `on_ready` is told what to type into the apps, and `record` is a CSV to save the samples in.
     """
     words = [source] if isinstance(source, str) else source
     devices = devices_in(words, placement, Options(**(read_options or {})), on_note)
-    follower = _follower(devices.placements, height_m, calibration)
+    follower = (LivePerson if person else TrackedBodies)(devices.placements, height_m, calibration)
     sources, names = list(devices.seats), list(devices.placements)
     is_direct = len(names) == 1 and sources[0].is_direct
     speed = _checked_speed(speed, sources, is_direct)
@@ -99,7 +98,7 @@ def stream_live(
             on_ready(_instructions(devices))
             samples = _samples(feed, len(sources), rig, None if is_direct else playout)
             samples = _paced(samples, speed, on_note) if is_direct else samples
-            _follow(samples, follower, publisher, _FRAME_S * (len(names) > 1), on_note)
+            _follow(samples, follower, publisher, _FRAME_S * (person or len(names) > 1), on_note)
 
     with ExitStack() as opened:
         for each in sources:

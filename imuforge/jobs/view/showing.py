@@ -15,7 +15,7 @@ from imuforge.core.scene import Scene
 from imuforge.core.scene_assembly import scene_at
 from imuforge.jobs.scenes import check_not_source, ignore_note, load_scene
 from imuforge.viewer.desktop import open_page
-from imuforge.viewer.saving import checked_suffix
+from imuforge.viewer.saving import DRAWN, checked_suffix
 
 _FALLBACK_RECORDING_S = 10.0
 
@@ -42,7 +42,8 @@ def view_files(sources: Sequence[PathLike], showing: Showing, **scene_options: A
     """Show what `load_scene` makes of the sources, and return the file that was written, if any."""
     if showing.output is not None:
         check_not_source(showing.output, sources, scene_options)
-    scene = load_scene(sources, on_note=showing.on_note, **scene_options)
+    is_drawn = showing.output is None or checked_suffix(showing.output) in DRAWN
+    scene = load_scene(sources, on_note=showing.on_note, **{"person": None if is_drawn else False} | scene_options)
     with about(sources[0]):
         scene = _stretch(scene, showing)
     return _present(scene, showing, Path(sources[0]).name.partition(".")[0] or "scene")

@@ -19,8 +19,8 @@ from imuforge.sim.traits import Trait
 SEATED = {
     "thigh": Trait(1.47, 0.07),  # from hanging straight down; less on a higher chair
     "shin": Trait(0.08, 0.1),
-    "recline": Trait(0.38, 0.16),
-    "slouch": Trait(0.3, 0.13),
+    "recline": Trait(0.32, 0.16),
+    "slouch": Trait(0.26, 0.13),
     "shoulder": Trait(0.15, 0.15),
     "elbow": Trait(1.05, 0.2),
     "prone": Trait(1.0, 0.35),

@@ -58,12 +58,17 @@ def over_feet(body: Humanoid, poses: dict[str, Floats], feet: Feet) -> dict[str,
     return poses | {"pelvis": pose_rows(poses["pelvis"][:, :3] + shift_m, poses["pelvis"][:, 3:])}
 
 
-def planted(body: Humanoid, poses: dict[str, Floats], feet: Feet, *, bend: bool = False) -> dict[str, Floats]:
-    """Each leg that is there, aimed at its foot. Unless told to `bend` the knees, the ankles give what is left."""
+def planted(
+    body: Humanoid, poses: dict[str, Floats], feet: Feet, *, bend: bool = False, aim: bool = True
+) -> dict[str, Floats]:
+    """Each leg that is there, aimed at its foot. Unless told to `bend` the knees, the ankles give what is left.
+
+    With no `aim` the legs keep their angles, and the ankles give it all.
+    """
     for side, (ankle_m, foot_wxyz) in feet.items():
         thigh, shank, foot, _ = sided(side, LEG)
         if shank in poses:
-            poses = poses | _reach(body, poses, thigh, shank, foot, ankle_m, bend)
+            poses = poses | (_reach(body, poses, thigh, shank, foot, ankle_m, bend) if aim else {})
             if foot in poses:
                 knee_m, shank_wxyz = world_poses(body.skeleton().chain([shank]), poses)[shank]
                 back = inverse(shank_wxyz)

@@ -1,4 +1,4 @@
-"""Ways to spoil real windows, and simple generators, for measuring the validator. Nothing is trained on these."""
+"""Ways to spoil real windows, and simple generators, for measuring the validator."""
 
 from collections.abc import Callable
 
@@ -68,6 +68,14 @@ def _spliced(windows: Floats, labels: Strings, rng: np.random.Generator) -> Floa
     return np.concatenate([windows[:, :middle], windows[_partners(labels, rng), middle:]], axis=1)
 
 
+def _scrambled(windows: Floats, labels: Strings, rng: np.random.Generator) -> Floats:
+    """Each frequency gets a random phase, the same in every channel."""
+    mean = windows.mean(axis=1, keepdims=True)
+    spectrum = np.fft.rfft(windows - mean, axis=1)
+    turns = np.exp(2j * np.pi * rng.random((*spectrum.shape[:2], 1)))
+    return np.asarray(mean + np.fft.irfft(spectrum * turns, windows.shape[1], axis=1))
+
+
 def _spiked(windows: Floats, labels: Strings, rng: np.random.Generator) -> Floats:
     return np.asarray(windows + 8 * _spread(windows) * (np.arange(windows.shape[1]) == 40)[:, None])
 
@@ -91,4 +99,5 @@ FAULTS: dict[str, Fault] = {
     "Gaussian generator": _gaussian,
     "autoregressive generator": _autoregressive,
     "linear autoencoder": _autoencoded,
+    "phases scrambled": _scrambled,
 }

@@ -11,7 +11,7 @@ from benchmarks.harness import best_seconds, print_table
 from imuforge import validate_windows
 from imuforge.validate.baseline import shipped_model
 
-COUNT, LENGTH, TARGET_S = 10_000, 128, 20
+COUNT, LENGTH, TARGET_S = 10_000, 128, 10
 
 
 def main() -> None:

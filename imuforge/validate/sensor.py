@@ -19,7 +19,7 @@ from imuforge.validate.recognition import Looks, looks_of, on_foot, recognition_
 from imuforge.validate.screening import Screened
 
 _SHORTEST_FOR_RHYTHM_S = 1.8
-_SURE, _UNLIKELY = 0.5, 0.03
+_SURE, _FAR_LIKELIER = 0.5, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,8 @@ def judge_by_reference(given: Screened, real: Screened, placement: str | None, s
     notes = [Note(note.kind, f"the reference: {note.text}") for note in real.data.notes]
     if len(real.data) < 200:
         notes.append(Note("warning", f"the reference has only {len(real.data)} windows, so its limits are rough"))
+    if place and (theirs := worn_at(real.data.placement)) and theirs.kind != place.kind:
+        notes.append(Note("warning", f"the data is from the {place.kind}, but the reference from the {theirs.kind}"))
     seen = None
     if real.data.labels is not None:
         seen = recognise_by_reference(given, real, form, profile, seed)
@@ -107,7 +109,7 @@ def _doubts(looks: Looks | None, place: Placement | None) -> list[Note]:
     if looks is None or place is None:
         return []
     seen, chance = looks.likeliest_place()
-    if chance < _SURE or looks.placement.get(place.kind, 1) > _UNLIKELY:
+    if chance < _SURE or chance < _FAR_LIKELIER * looks.placement.get(place.kind, 1):
         return []
     return [Note("warning", f"the motion looks more like the {seen.kind} than the {place.kind}; check --placement")]
 

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from imuforge import InputError, validate_windows
+from imuforge.formats.window_sets.files import Reading
+from imuforge.validate.screening import load
 
 
 def moments(windows):
@@ -74,10 +76,19 @@ def test_units_and_scalings_are_undone(plausible, change, options):
     assert result.verdict == "pass"
 
 
-def test_the_scaling_can_come_from_the_reference(simulated):
-    made = z_scored(simulated.windows)
-    result = validate_windows(made, rate_hz=50, reference=simulated, scaling="reference", set_figures=False)
-    assert result.given.data.values == pytest.approx(simulated.windows, abs=0.01)
+@pytest.mark.parametrize(
+    ("words", "change"),
+    [
+        ("z-scored", z_scored),
+        ("to 0 to 1", squeezed),
+        ("to -1 to 1", lambda w: 2 * squeezed(w) - 1),
+        ("changes nothing", lambda w: w / np.repeat([9.80665, 1], 3)),
+    ],
+)
+def test_the_scaling_can_come_from_the_reference(simulated, words, change):
+    given, _ = load(change(simulated.windows)[::3], Reading(rate_hz=50, scaling="reference"), simulated, Reading())
+    assert given.data.values == pytest.approx(simulated.windows[::3], abs=0.01)
+    assert words in str(given.data.notes)
 
 
 def test_the_published_tts_gan_is_z_scored_without_a_gyroscope(real_data):

@@ -54,6 +54,12 @@ def test_shifted_and_rescaled_copies(recorded):
     assert originals(1.3 * windows[:6, :, 20:148], windows[:3, :, :128]).tolist() == [0, 1, 2, -1, -1, -1]
 
 
+def test_a_copy_is_traced_to_its_original_and_not_to_an_overlapping_neighbour():
+    long = np.random.default_rng(0).normal(size=(6, 700))
+    real = np.array([long[:, start : start + 128] for start in range(0, 512, 32)])
+    assert originals(real, real).tolist() == list(range(len(real)))
+
+
 def test_a_reference_must_be_large_enough(plausible):
     with pytest.raises(InputError, match="at least 20 windows"):
         validate_windows(plausible, reference=plausible)

@@ -25,6 +25,8 @@ else:
 _IN_STEP = {"dsads": 0.45, "people": 0.35, "mocap": 0.2}
 """The sources whose sensors share a clock, with their shares of the pairs."""
 _DRAWN, _BATCH, _PASSES = 500, 256, 12
+_TWINS = {"hand": "wrist", "wrist": "hand", "pocket": "thigh", "thigh": "pocket", "shank": "foot", "foot": "shank"}
+"""These are simulated on opposite sides, so each standing in for the other gives every mix of left and right."""
 _SPANS = ((125, 50), (125, 50), (110, 50), (140, 50), (95, 38), (55, 22))
 """Samples drawn, and the samples that the critic sees them as: other lengths, and other paces."""
 
@@ -63,7 +65,11 @@ def _lesson(takes: Sequence[Take], pairs: Ints, rng: np.random.Generator) -> tup
     span, length = _SPANS[rng.integers(len(_SPANS))]
     sides = (pairs[:, 0], when), (second, np.where(apart, (when + rng.uniform(0.2, 0.8, count)) % 1, lagging))
     seen = [through_devices(resampled(crops(takes, *side)[..., :span], span, length), rng) for side in sides]
+    mirror = rng.choice([-1, 1], (count, 1, 1))
+    for pieces in seen:
+        pieces[:, :3] *= mirror
     alone = rng.random(count) < 0.2
     seen[0][alone, 3:] = seen[1][alone, 3:] = 0
-    places = np.array([[PLACES.index(takes[row].placement) for row in rows] for rows, _ in sides]).T
+    names = [[takes[row].placement for row in rows] for rows, _ in sides]
+    places = np.array([[PLACES.index(_TWINS.get(n, n) if rng.random() < 0.35 else n) for n in row] for row in names]).T
     return pair_figures(seen[0], seen[1], places), apart

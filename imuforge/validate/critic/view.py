@@ -1,6 +1,6 @@
 """What the critic sees of a piece: signals in the world's axes, and how well a swinging lever explains them.
 
-Nothing here depends on how the sensor is mounted.
+Only the trial of other axes depends on how the sensor is mounted, and not on which of its faces is up.
 """
 
 import numpy as np

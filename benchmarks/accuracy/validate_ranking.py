@@ -45,7 +45,7 @@ def main() -> None:
         for given in (reference, None):
             score = validate_windows(windows, reference=given, set_figures=False).score
             row = rows.setdefault((name, not given), {"set": name, "reference": "yes" if given else "no"})
-            row[f"{step:,} steps"] = f"{score.value:.3f} ± {score.high - score.value:.3f}"
+            row[f"{step:,} steps"] = f"{score.value:.2g} ± {score.high - score.value:.1g}"
     print_table("The score at each checkpoint", [rows[key] for key in sorted(rows, key=lambda key: key[1])])
 
 

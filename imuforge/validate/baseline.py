@@ -130,6 +130,10 @@ def baseline_of(reference: Screened, profile: PieceProfile, form: Form, place: s
     pieces = pieces_of(data.values[rows], data.rate_hz, profile.duration_s)
     pieces = pieces[:, : 1 + _MOST_REAL_WINDOWS // (2 * len(rows))]
     measures = measure_pieces(pieces, data.rate_hz, profile)
+    if reference.unfiltered_rate_hz() < data.rate_hz:
+        # It has nothing at all at half its rate, and limits as narrow would reject any sensor's own noise.
+        usual = shipped_model().baseline(PieceProfile.within(data.rate_hz, profile.duration_s))
+        measures["ripple"] = np.resize(usual.measures["ripple"], len(measures["ripple"]))
     if opinion := opinion_of(data[rows], form, profile, place):
         measures |= opinion.measures()
     rows = rows.repeat(pieces.shape[1])

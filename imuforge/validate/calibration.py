@@ -26,8 +26,6 @@ _FIXED_LIMITS = {
     "repeats": (0.0, 0.35),
 } | dict.fromkeys(FLAWS, (SOUND_LOG_ODDS, SPOILT_LOG_ODDS))
 """(typical, most) for what no sample of a few people can bound: 30 g, and the 2,000°/s of a sprinter's foot."""
-_LEAST_SPREADS = {"ripple": 0.25, "spike": 0.1, "acc_hiss": 0.1, "gyr_hiss": 0.1}
-"""Filtered data hardly varies in these, and limits as narrow would reject any sensor's own noise."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +50,7 @@ class Scales:
 
     def _sums(self, measures: Measures) -> Floats:
         context = _context(measures, self.form).clip(*self.context_range)
-        scores = {
-            name: (measures[name] - context @ centre) / np.maximum(np.exp(context @ wide), _LEAST_SPREADS.get(name, 0))
-            for name, (centre, wide) in self.lines.items()
-        }
+        scores = {n: (measures[n] - context @ at) / np.exp(context @ wide) for n, (at, wide) in self.lines.items()}
         signed = scores | {f"-{n}": -z for n, z in scores.items()} | {f"±{n}": np.abs(z) for n, z in scores.items()}
         sums = [sum(signed.get(term, 0 * context[:, 0]) for term in c.terms_for(self.form)) for c in self.checks]
         return np.column_stack(sums)

@@ -17,7 +17,7 @@ from imuforge.validate.comparison import Comparison, Interval
 from imuforge.validate.findings import Findings
 from imuforge.validate.labels import MISMATCH, LabelFindings
 from imuforge.validate.placement import POCKET, is_pocket
-from imuforge.validate.score import PARTS, Score, fidelity, realism
+from imuforge.validate.score import PARTS, Score, effort, fidelity, realism
 from imuforge.validate.screening import Screened
 from imuforge.validate.verdict import causes, of_labels, of_plausibility, of_variety
 
@@ -120,7 +120,8 @@ class Validation:
         data, is_new = self.given.data, self.repeat_of < 0
         if self.comparison is not None:
             is_new &= self.comparison.copy_of < 0
-        parts = realism(self.findings), fidelity(self.label_findings.chances), is_new * 1.0, self.closeness
+        lifelike = realism(self.findings) * effort(self.given, self.real)
+        parts = lifelike, fidelity(self.label_findings.chances), is_new * 1.0, self.closeness
         groups = next(
             (names for names in (data.subjects, data.bouts) if names is not None and len(set(names)) > 3), None
         )

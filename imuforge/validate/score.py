@@ -9,16 +9,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from imuforge.body.activities import GAITS
 from imuforge.core.arrays import Bools, Floats, Ints
+from imuforge.validate.baseline import MOVING_MPS2
 from imuforge.validate.comparison import Interval
 from imuforge.validate.cutting import PieceProfile
 from imuforge.validate.features import standard_features
 from imuforge.validate.findings import TOGETHER, Findings
 from imuforge.validate.form import Form
+from imuforge.validate.labels import meaning
 from imuforge.validate.screening import Screened
 
 PARTS = {
-    "realism": "how near the checks' measures are to those of real motion",
+    "realism": "how near the checks' measures are to those of real motion, where there should be some",
     "fidelity": "how much the windows look like their labels",
     "novelty": "the share that neither repeat another window nor copy a real one",
     "closeness": "how near the set as a whole is to the reference",
@@ -62,6 +65,32 @@ def realism(findings: Findings) -> Floats:
     severities = np.array([values for name, values in findings.severities.items() if name != TOGETHER] or [[0.0]])
     excess = np.nan_to_num(severities).clip(_USUAL_SEVERITY, _WORST_SEVERITY) - _USUAL_SEVERITY
     return np.where(findings.faults == "", 1 / (1 + np.log1p(excess).sum(axis=0)), 0.0)
+
+
+def effort(given: Screened, real: Screened | None) -> Floats:
+    """Below 1 for a window that hardly moves where its label, or the reference, calls for motion. Keeping still
+    passes every check, and an untrained generator does little else."""
+    if not given.form.has_gravity:
+        return np.ones(len(given.data))
+    labels = np.full(len(given.data), "") if given.data.labels is None else given.data.labels
+    names, codes = np.unique(labels, return_inverse=True)
+    expected = np.array([_share_moving(str(name), real) for name in names])[codes]
+    return np.asarray(1 - expected * (1 - _liveliness(given)))
+
+
+def _liveliness(side: Screened) -> Floats:
+    return side.once(
+        "liveliness", lambda: (side.data.values[..., :3].var(axis=1).sum(axis=1) / MOVING_MPS2**2).clip(0, 1)
+    )
+
+
+def _share_moving(label: str, real: Screened | None) -> float:
+    if real is None or not real.form.has_gravity:
+        return float(bool(meaning(label, (*GAITS, "jump"))))
+    rows = real.finite
+    if real.data.labels is not None and (members := meaning(label, np.unique(real.data.labels).tolist())):
+        rows = np.isin(real.data.labels, members)
+    return float(np.mean(_liveliness(real)[rows] == 1))
 
 
 def fidelity(chances: Floats) -> Floats | None:

@@ -52,7 +52,7 @@ class _Group:
 def judge_by_reference(given: Screened, real: Screened, placement: str | None, seed: int, progress: Progress) -> Sensor:
     form, place = given.form.shared_with(real.form), worn_at(placement or real.data.placement)
     duration_s = min(given.data.duration_s, real.data.duration_s)
-    rate_hz = min(given.data.rate_hz, real.once("unfiltered", real.unfiltered_rate_hz), 50.0)
+    rate_hz = min(given.data.rate_hz, real.unfiltered_rate_hz(), 50.0)
     profile, kind = PieceProfile(rate_hz, duration_s if duration_s < 3.2 else 2.5), place_known_as(place)
     baseline = real.once(("baseline", profile, form, kind), lambda: baseline_of(real, profile, form, kind))
     group = _Group(np.ones(len(given.data), bool), profile, baseline)

@@ -16,7 +16,7 @@ def validation_lines(result: Validation) -> Iterator[str]:
     labels = "" if result.label_match is None else f"; {percent(result.label_match)} look like their label"
     yield f"{result.verdict}: {result.accepted.sum():,} of {len(result):,} windows are plausible{labels}"
     yield from (f"  - {line}" for line in (*result.problems, *result.limitations))
-    yield f"score {result.score.value:.3f} ({result.score.low:.3f}-{result.score.high:.3f}), to compare generators by"
+    yield f"score {result.score.value:.3g} ({result.score.low:.3g}-{result.score.high:.3g}), to compare generators by"
     yield from _groups("label", summary["classes"])
     failed = sorted(summary["checks"].items(), key=lambda item: -item[1]["failed"])
     rows = [(name, _share(check["failed"]), check["question"]) for name, check in failed if check["failed"] >= 0.02]
@@ -38,7 +38,7 @@ def ranking_lines(ranking: Ranking) -> Iterator[str]:
         (
             entry.rank,
             entry.name,
-            f"{entry.score.value:.3f} ({entry.score.low:.3f}-{entry.score.high:.3f})",
+            f"{entry.score.value:.3g} ({entry.score.low:.3g}-{entry.score.high:.3g})",
             *(f"{entry.parts[name].value:.2f}" for name in ranking.parts),
             _share(float(entry.result.accepted.mean())),
             entry.result.verdict,

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import butter, sosfiltfilt
 
 from imuforge import InputError, validate_windows
 from imuforge.validate import Reference, rank_windows, sensor
@@ -37,6 +38,21 @@ def test_a_collapsed_generator_scores_below_a_varied_one(halves):
         validate_windows(x, reference=reference, set_figures=False).score for x in (real[np.arange(40) % 2], real)
     ]
     assert scores[0].value < 0.2 * scores[1].value
+
+
+def test_keeping_still_earns_less_than_trying(halves):
+    reference, real = halves
+    mean = real.windows.mean(axis=1, keepdims=True) * np.repeat([1, 0], 3)
+    rest = 9.81 * mean / np.linalg.norm(mean, axis=2, keepdims=True) + 0.005 * (real.windows - mean)
+    for given in (reference, None):
+        sets = {"still": replace(real, windows=rest), "noise": noisy(real, 1)}
+        assert rank_windows(sets, reference=given, set_figures=False, placement="pocket").entries[0].name == "noise"
+
+
+def test_a_resampled_reference_does_not_reject_a_sensors_own_noise(simulated):
+    filtered = sosfiltfilt(butter(10, 20, fs=50, output="sos"), simulated.windows, axis=1)
+    result = validate_windows(simulated[::4], reference=replace(simulated, windows=filtered), set_figures=False)
+    assert result.accepted.mean() > 0.9
 
 
 def test_metrics_are_flat_and_a_reference_is_prepared_once(halves, monkeypatch):

@@ -39,7 +39,7 @@ def _order(ranking: Ranking) -> Markup:
         (
             entry.rank,
             tag("b", entry.name),
-            _figure(entry.score, 3),
+            _figure(entry.score, "#.3g"),
             _whisker(entry.score),
             _figure(share_interval(entry.result.accepted)),
             tag(f"span.chip.{_TONES[entry.result.verdict]}", entry.result.verdict),
@@ -117,9 +117,9 @@ def _shaded(share: float, badness: float) -> Markup:
     return tag("span.share", percent(share), style=f"background:rgb(200 50 45 / {0.5 * badness:.2f})")
 
 
-def _figure(interval: Interval, digits: int = 2) -> Markup:
-    ends = tag("span.quiet", f"{interval.low:.{digits}f}–{interval.high:.{digits}f}")
-    return tag("span.figure", f"{interval.value:.{digits}f} ", ends)
+def _figure(interval: Interval, style: str = ".2f") -> Markup:
+    ends = tag("span.quiet", f"{interval.low:{style}}–{interval.high:{style}}")
+    return tag("span.figure", f"{interval.value:{style}} ", ends)
 
 
 def _whisker(interval: Interval) -> Markup:

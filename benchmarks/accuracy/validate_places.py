@@ -98,7 +98,7 @@ def one_body_row(name: str, takes: Sequence[Take]) -> dict[str, str]:
 def left_out_rows(name: str, takes: Sequence[Take], critic: Critic) -> None:
     def rejected(windows: Windows, place: str) -> float:
         odds = critic.opinion(windows.windows.mT[:, None], windows.rate_hz, place).flaws
-        return float(np.mean((odds > SPOILT_LOG_ODDS).any(axis=(1, 2))))
+        return float(np.mean((odds > list(SPOILT_LOG_ODDS.values())).any(axis=(1, 2))))
 
     rows = [
         {"placement": place, "accepted": f"{1 - rejected(real, place):.0%}"}

@@ -24,7 +24,7 @@ _FIXED_LIMITS = {
     "peak_jerk": (np.log(200), np.log(12_000)),
     "peak_rate": (np.log(4), np.log(35)),
     "repeats": (0.0, 0.35),
-} | dict.fromkeys(FLAWS, (SOUND_LOG_ODDS, SPOILT_LOG_ODDS))
+} | {flaw: (SOUND_LOG_ODDS, SPOILT_LOG_ODDS[flaw]) for flaw in FLAWS}
 """(typical, most) for what no sample of a few people can bound: 30 g, and the 2,000°/s of a sprinter's foot."""
 
 
@@ -98,8 +98,9 @@ def _fixed_limits(real: Measures) -> dict[str, tuple[float, float]]:
     limits = dict(_FIXED_LIMITS)
     for flaw in set(FLAWS) & set(real):
         if len(known := real[flaw][~np.isnan(real[flaw])]):
-            shift = max(float(np.quantile(known, 1 - REAL_REJECTED)) + _OTHER_PEOPLE_LOG_ODDS - SPOILT_LOG_ODDS, 0.0)
-            limits[flaw] = (SOUND_LOG_ODDS + shift, SPOILT_LOG_ODDS + shift)
+            tail = float(np.quantile(known, 1 - REAL_REJECTED)) + _OTHER_PEOPLE_LOG_ODDS
+            shift = max(tail - SPOILT_LOG_ODDS[flaw], 0.0)
+            limits[flaw] = (SOUND_LOG_ODDS + shift, SPOILT_LOG_ODDS[flaw] + shift)
     return limits
 
 

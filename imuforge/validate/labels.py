@@ -21,7 +21,7 @@ from imuforge.validate.screening import Screened
 MATCH, DOUBTFUL, MISMATCH = "match", "doubtful", "mismatch"
 _MOST_TRAINING_PIECES = 6000
 _SHORTEST_S, _SLOWEST_HZ = 0.9, 8.0
-_FAIR_CHANCE = 0.25
+_FAIR_CHANCE = 0.15
 """A label that is not the likeliest, but has this chance, is only doubted."""
 
 

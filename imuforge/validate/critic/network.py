@@ -11,8 +11,10 @@ FLAWS = ("backward", "gyro_scale", "unrelated", "waveform")
 """The outputs after the first, which is for sound motion."""
 MOVES = ("walk", "jog", "stairs_up", "stairs_down", "cycle", "jump", "other")
 PLACES = ("hand", "wrist", "pocket", "thigh", "shank", "foot", "waist", "chest", "head")
-SOUND_LOG_ODDS, SPOILT_LOG_ODDS = -4.0, 1.5
-"""The log-odds of a flaw that are typical of sound motion, and those at which a piece is rejected."""
+SOUND_LOG_ODDS = -6.0
+SPOILT_LOG_ODDS = dict.fromkeys(FLAWS, 1.75) | {"waveform": 1.0}
+"""The log-odds of a flaw in plainly sound motion, and those at which a piece is rejected. Real people raise fewer
+false alarms of `waveform` than of the rest."""
 SHORTEST_S, SLOWEST_HZ = 0.9, 15.0
 QUIETEST_MPS2 = 0.4
 """Motion below this has too little shape to judge."""

@@ -1,4 +1,7 @@
-"""How well plausibility tells real windows from spoilt and generated ones, for people left out of the calibration."""
+"""How well plausibility tells real windows from spoilt and generated ones, in a pocket.
+
+Each person is left out of the calibration, but not out of the critic, which `validate_places` tests on unseen sets.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Real and simulated data that the validator has not learnt from: is it accepted, and are its labels recognised?"""
+"""Other real and simulated data: is it accepted, and are its labels recognised?"""
 
 from dataclasses import replace
 
@@ -37,7 +37,7 @@ def wisdm_rows() -> list[dict[str, object]]:
     data = read_generated(real_data() / "wisdm", Reading())
     assert data.subjects is not None and data.labels is not None
     whole, odd = ~np.isin(data.subjects, GAPPY_SUBJECTS), data.subjects.astype(int) % 2 == 1
-    result = validate_windows(data)
+    result = validate_windows(data, placement="pocket")
     parts = {"all": whole | ~whole, "people who are mostly gaps": ~whole, "the other people": whole}
     parts |= {f"of them, {label}": whole & (data.labels == label) for label in ("walk", "jog", "stairs")}
     parts |= {"of them, the odd-numbered": whole & odd}
@@ -46,7 +46,8 @@ def wisdm_rows() -> list[dict[str, object]]:
     z_scored = (some.values - some.values.mean(axis=(0, 1))) / some.values.std(axis=(0, 1))
     changes = {"1.2 s windows": some.values[:, :24], "accelerometer only": some.values[..., :3], "z-scored": z_scored}
     return rows + [
-        row(f"WISDM, 20 Hz: {name}", validate_windows(replace(some, values=v))) for name, v in changes.items()
+        row(f"WISDM, 20 Hz: {name}", validate_windows(replace(some, values=v), placement="pocket"))
+        for name, v in changes.items()
     ]
 
 
@@ -64,7 +65,7 @@ def ideal_row(realism: float) -> dict[str, object]:
         for person in range(25)
     ]
     windows = np.array([signals_of(one.recording)[:512] for one in made]).reshape(-1, 128, 6)
-    result = validate_windows(windows, np.repeat(ACTIVITIES[:4], 100), rate_hz=50)
+    result = validate_windows(windows, np.repeat(ACTIVITIES[:4], 100), rate_hz=50, placement="pocket")
     return row(f"simulated pocket, ideal sensor, realism {realism:g}", result)
 
 

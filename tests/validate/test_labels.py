@@ -54,7 +54,7 @@ def test_cadence_is_held_against_the_claimed_activity(plausible):
 
 
 def test_mislabelled_and_broken_bouts_of_a_long_recording(gait_windows):
-    jogs = gait_windows(["jog"], each=6).windows.reshape(3, -1, 6)
+    jogs = gait_windows(["jog"], people=[0], each=18).windows.reshape(3, -1, 6)
     samples = np.concatenate([jogs[0], jogs[1], jogs[2] * np.repeat([1.5, 1], 3)])
     labels = np.repeat(["jog", "walk", "run"], jogs.shape[1])
     recording = Recording(np.arange(len(samples)) / 50, samples[:, :3], samples[:, 3:], labels=labels)

@@ -94,6 +94,8 @@ def moving_rows(takes: Sequence[Take], unseen: Sequence[Take], synthetic: Synthe
         by_placement[sample.placement].append(sample)
     for placement, samples in by_placement.items():
         real = real_rows(samples)
+        if not np.isin(real.subjects, subjects).any():
+            continue
         made = Rows.joined([synthetic.rows(sample.activity, placement, samples[0].rate_hz) for sample in samples])
         guessed, is_unseen = forest(made).predict(real.features), np.isin(real.subjects, subjects)
         names = np.unique(real.labels[is_unseen])

@@ -42,14 +42,20 @@ def kinds(notes: set[Note]) -> set[str]:
     return {f"{note.kind}: {re.sub(r'[-0-9.%]+', 'N', note.text)[:32]}" for note in notes}
 
 
+def _differ(spoilt: Recording, sound: Recording) -> bool:
+    pairs = zip(spoilt.columns().values(), sound.columns().values(), strict=True)
+    return len(spoilt) != len(sound) or not all(a.dtype.kind != "f" or np.allclose(a, b) for a, b in pairs)
+
+
 def noticed() -> list[dict[str, object]]:
     rows: dict[str, dict[str, object]] = {name: {"fault": name} for name in FAULTS}
     for place, pattern in PLACES.items():
         sound = [imuforge.read(path) for path in sorted(real_data().glob(pattern))[:EACH]]
         known = [new_notes(recording) for recording in sound]
         for name, fault in FAULTS.items():
-            told = [bool(new_notes(fault(each)) - before) for each, before in zip(sound, known, strict=True)]
-            rows[name][place] = f"{np.sum(told)}/{len(told)}"
+            pairs = [(fault(each), each, before) for each, before in zip(sound, known, strict=True)]
+            told = [bool(new_notes(spoilt) - before) for spoilt, each, before in pairs if _differ(spoilt, each)]
+            rows[name][place] = f"{sum(told)}/{len(told)}"
     return list(rows.values())
 
 

@@ -36,7 +36,7 @@ def inspect_file(
             raise InputError(f"{plot}: not an extension for a plot; use one of {', '.join(PLOT_SUFFIXES)}")
         formats.check_not_input(plot, source)
     data, notes = read_any(source, read_options, progress)
-    facts = {"file": source, "kind": type(data).__name__.lower()}
+    facts: dict[str, Any] = {"file": source, "kind": type(data).__name__.lower()}
     if isinstance(data, Recording):
         sound = mended(data)
         facts, notes = facts | describe(data) | _placement_facts(sound), list(sound.notes)

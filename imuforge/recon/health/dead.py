@@ -107,19 +107,14 @@ def _is_dead(recording: Recording, sensor: Sensor, axis: int, repeats: Bools, ro
     level = abs(sensor.of(recording)[rows.start, axis])
     if level > max(sensor.least_range, 0.98 * np.abs(channel).max()) and count < _LONGEST_CLIP_S * recording.rate_hz:
         return False  # clipped
-    stirred = [
-        each for each in sensors_of(recording) if each.of(recording)[rows].std(axis=0).max() > _stir(each, sensor)
-    ]
+    lenient = sensor is GYROSCOPE and count < len(recording)  # one with a dead band reads zero on a rattling cart
+    least = {ACCELEROMETER: 2 if lenient else 0.6, GYROSCOPE: 1}
+    stirred = [s for s in sensors_of(recording) if s.of(recording)[rows].std(axis=0).max() > least[s] * s.stirred]
     if stirred:
         return _is_noisy(stirred[0].of(recording)[rows], stirred[0])
     if abs(np.median(norms(recording.acc_mps2[rows])) / GRAVITY_MPS2 - 1) > 0.2:  # no rest reads so
         return _is_noisy(np.delete(recording.acc_mps2[around], np.s_[reach:-reach], axis=0), ACCELEROMETER)
     return _breaks_off(recording, sensor, rows, around)
-
-
-def _stir(witness: Sensor, suspect: Sensor) -> float:
-    """A gyroscope with a dead band reads zero on a cart that only rattles, so that takes more."""
-    return witness.stirred * (2 if witness is ACCELEROMETER and suspect is GYROSCOPE else 1)
 
 
 def _breaks_off(recording: Recording, sensor: Sensor, rows: slice, around: slice) -> bool:

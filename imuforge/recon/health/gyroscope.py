@@ -114,7 +114,8 @@ def diagnosis(recording: Recording) -> Diagnosis | None:
     correction = Correction(gain, bias_radps)
     if (gain == 1).all() and not bias_radps.any():
         return None
-    return Diagnosis(correction, blind=blind, only_s=_where_it_helps(moments, correction))
+    found = Diagnosis(correction, blind=blind, only_s=_where_it_helps(moments, correction))
+    return found if found.only_s is None or found.is_gross else None
 
 
 def _where_it_helps(moments: Moments, correction: Correction) -> Floats | None:

@@ -13,7 +13,8 @@ from imuforge.recon.health.findings import GYROSCOPE, Sensor, bridged, sensors_o
 
 _SPIKE_RADPS, _SPIKE_RATIO, _SPIKE_REACH = 12.0, 5.0, 5
 _KNOCK_MPS2 = 12.0
-_FEWEST_LEAPS = 6
+_FEWEST_LEAPS, _SMOOTH_RATE_HZ = 6, 80.0
+"""A knock can leap across the range too, but not in a gyroscope that is sampled this fast."""
 _MOST_WILD_SHARE = 0.2
 """Where more than this is out of range, it is the unit that is wrong."""
 _SHORTEST_BRIDGE_S = 0.05
@@ -91,7 +92,8 @@ def _unwrapped(recording: Recording, sensor: Sensor, start_s: float) -> Recordin
     span = 2 * max(values.max(), -values.min())
     steps = np.diff(values, axis=0)
     leaps = np.abs(steps) > 0.6 * span
-    if np.count_nonzero(leaps) < _FEWEST_LEAPS or clipped_samples(values, sensor.least_range)[0]:
+    fewest = 2 if sensor is GYROSCOPE and recording.rate_hz > _SMOOTH_RATE_HZ else _FEWEST_LEAPS
+    if np.count_nonzero(leaps) < fewest or clipped_samples(values, sensor.least_range)[0]:
         return recording
     turns = np.cumsum(np.pad(-np.sign(steps) * leaps, ((1, 0), (0, 0))), axis=0)
     turns -= np.median(turns, axis=0)

@@ -75,14 +75,16 @@ def _jumps(recording: Recording, height_m: Floats, absent: Bools) -> tuple[Float
     usual_mps = running_quantile(rise_m / tick_s, _RIDE_TICKS, 0.5)
     usual_mps[np.abs(usual_mps) > _FASTEST_MPS] = 0
     excess_m = np.maximum(np.abs(rise_m - usual_mps * tick_s), (travel_m - np.abs(rise_m) - np.median(travel_m)) / 2)
-    sudden = excess_m > max(_SUDDEN_M, min(6 * float(np.median(excess_m)), 10.0))
+    noise_m = min(float(np.median(excess_m)), _JUMP_M)
+    sudden = excess_m > max(_SUDDEN_M, 6 * noise_m)
     suspect = (moving_mean(sudden.astype(float), 3) > 0.01) | np.logical_or.reduceat(absent[:-1], firsts)
     false_m, jumping = np.zeros(len(time_s)), np.zeros(len(time_s), bool)
     for start, stop in true_runs(suspect):
         rows = slice(start * size, min(stop * size, len(rises_m)))
-        if excess_m[start:stop].sum() < _JUMP_M or not sudden[start:stop].any() or _falls(recording, rows):
-            continue
         net_m, usual_m = rises_m[rows].sum(), usual_mps[[start, stop - 1]].mean() * tick_s[start:stop].sum()
+        reach_m = np.ptp(np.cumsum(np.r_[0, rises_m[rows] - usual_m / (rows.stop - rows.start)]))
+        if reach_m < _JUMP_M + 3 * noise_m or not sudden[start:stop].any() or _falls(recording, rows):
+            continue
         kept_m = net_m if abs(net_m - usual_m) < _JUMP_M / 2 else usual_m  # a spike comes back by itself
         false_m[1:][rows] = rises_m[rows] - kept_m / (rows.stop - rows.start)
         jumping[1:][rows] = np.repeat(sudden[start:stop], size)[: rows.stop - rows.start]

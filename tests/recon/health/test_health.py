@@ -115,7 +115,9 @@ def test_clipping_is_named_and_not_taken_for_a_scale():
 def test_a_dead_stretch_is_named_and_left_out(placement, fault):
     spoilt = FAULTS[fault](walk(placement).recording)
     assert re.fullmatch(r"warning: [^|]*(dead \(zero\)|frozen) from 13.5 to 16.5 s[^|]*", found(spoilt))
-    np.testing.assert_array_equal(mended(spoilt).time_s, spoilt.time_s[~middle(spoilt, 3)])
+    left_out = ~np.isin(spoilt.time_s, mended(spoilt).time_s)
+    assert left_out[middle(spoilt, 3)].all()
+    assert not left_out[~middle(spoilt, 3.05)].any()  # a neighbour may read the same by chance
 
 
 def test_a_dead_stretch_climbs_nothing():

@@ -43,15 +43,15 @@ _INTEGRATES_BETWEEN_RESTS = ErrorModel(0.005, 0.005, acc_mps2=0.02)
 MODELS = {
     "smoother": ErrorModel(),
     "zupt": ErrorModel(0.02, 0.021, Drift(0.015, 0.002, 0.01, 0.001, 0.04)),
-    "steps": ErrorModel(0.08, 0.035, Drift(0.08, 0.016, 0.15, 0.004, 0.11)),
+    "steps": ErrorModel(0.08, 0.035, Drift(0.085, 0.017, 0.16, 0.008, 0.17)),
     "pdr3d": ErrorModel(0.2, 0.05, Drift(0.2, 0.025, 0.25, 0.3, 0.3)),
-    "speed": ErrorModel(0.1, 0.035, Drift(0.2, 0.016, 0.25, 0.004, 0.11)),
+    "speed": ErrorModel(0.1, 0.035, Drift(0.2, 0.016, 0.25, 0.008, 0.17)),
     "gdsr": _INTEGRATES_BETWEEN_RESTS,
     "zvc": _INTEGRATES_BETWEEN_RESTS,
 }
 """By the first word of a method's name. A method with no row, and no figure of its own, is taken to integrate."""
 
-_UNSEEN_TURNS_RAD_PER_ROOT_S = 0.3
+_UNSEEN_TURNS_RAD_PER_ROOT_S = 0.33
 _STAIRS_LEVEL = 4.0
 """A metre of climb adds as much level error as this many times a metre's walk, in standard deviations."""
 _GAP_TURN_RAD, _GAP_CLIMB_SHARE, _LONGEST_GAP_S = 0.5, 0.1, 600.0
@@ -142,4 +142,4 @@ def _integrated_twice_s2(track: Trajectory) -> Floats:
         pinned = np.unique(np.r_[0, np.searchsorted(rows, np.flatnonzero(norms(track.vel_mps) < 1e-9))])
         vel -= interpolate(time_s, time_s[pinned], vel[pinned])
     spread = norms(_centred((vel[1:] + vel[:-1]) / 2 * steps_s)) / np.sqrt(_DRAWS)
-    return np.interp(track.time_s, time_s, spread)
+    return np.asarray(np.interp(track.time_s, time_s, spread))

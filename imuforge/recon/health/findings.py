@@ -36,7 +36,7 @@ def sensors_of(recording: Recording) -> tuple[Sensor, ...]:
 
 
 def where(recording: Recording, rows: Bools, start_s: float) -> str:
-    return stretches_named(recording.time_s[true_runs(rows) - [0, 1]] - start_s)
+    return stretches_named(recording.time_s[true_runs(rows) - np.arange(2)] - start_s)
 
 
 def bridged(values: Floats, time_s: Floats, bad: Bools) -> Floats:

@@ -94,7 +94,7 @@ def can_be_judged(recording: Recording) -> bool:
     Nor twice over.
     """
     doubted = any(n.kind == "warning" and ("-unit" in n.text or DISAGREES in n.text) for n in recording.notes)
-    size_mps2 = np.median(norms(recording.acc_mps2[:: len(recording) // 1000 + 1]))
+    size_mps2 = float(np.median(norms(recording.acc_mps2[:: len(recording) // 1000 + 1])))
     is_long = len(recording) >= 0.75 * WINDOW_S * recording.rate_hz
     return recording.gyr_radps is not None and not doubted and is_long and 0.7 < size_mps2 / GRAVITY_MPS2 < 3
 
@@ -128,7 +128,7 @@ def _where_it_helps(moments: Moments, correction: Correction) -> Floats | None:
     helps = running_quantile(cuts, 3, 0.5) > np.log(_CLEAR)
     if not 0 < helps.mean() < 0.85 or cuts[~helps].mean() > -np.log(_HARM) or len(true_runs(helps)) > 2:
         return None
-    return np.asarray(moments.recording.time_s[starts[helps, None] + [0, moments.length - 1]])
+    return np.asarray(moments.recording.time_s[starts[helps, None] + np.array([0, moments.length - 1])])
 
 
 def _with_best_gain(view: GravityWindows, start: Correction) -> Fit:

@@ -56,13 +56,13 @@ def _without_spikes(recording: Recording, sensor: Sensor, start_s: float) -> Rec
     wild = np.abs(values) > sensor.most
     if sensor is GYROSCOPE:  # a knock can be as brief as one sample, but a turn with no knock cannot
         spikes, axes = _spikes(values)
-        acc_mps2 = recording.acc_mps2.take(spikes[:, None] + [-1, 0, 1], axis=0, mode="clip")
+        acc_mps2 = recording.acc_mps2.take(spikes[:, None] + np.arange(-1, 2), axis=0, mode="clip")
         wild[spikes, axes] |= norms(np.diff(acc_mps2, axis=1)).max(axis=1, initial=0) < _KNOCK_MPS2
-    if not wild.any() or (rows := wild.any(axis=1)).mean() > _MOST_WILD_SHARE:
+    if not wild.any() or (rows := np.asarray(wild.any(axis=1))).mean() > _MOST_WILD_SHARE:
         return recording
     channels = [bridged(channel, recording.time_s, bad) for channel, bad in zip(values.T, wild.T, strict=True)]
     found = f"the {sensor.name} gives {np.count_nonzero(rows)} impossible reading(s) {where(recording, rows, start_s)}"
-    recording, lost = sensor.replaced(recording, np.column_stack(channels)), np.zeros(len(rows), bool)
+    recording, lost = sensor.replaced(recording, np.column_stack(channels)), np.zeros_like(rows)
     runs = true_runs(rows)
     lengths_s = np.diff(runs)[:, 0] / recording.rate_hz
     for start, stop in runs[lengths_s > MAX_GAP_S]:
@@ -99,7 +99,7 @@ def _unwrapped(recording: Recording, sensor: Sensor, start_s: float) -> Recordin
     turns -= np.median(turns, axis=0)
     whole, (rows, axes) = values + span * turns, np.nonzero(leaps[1:-1])
     bends = [np.abs(np.diff(v, 2, axis=0))[rows + np.array([[0], [1]]), axes].mean() for v in (whole, values)]
-    wrapped = turns.any(axis=1)
+    wrapped = np.asarray(turns.any(axis=1))
     longest_s = np.diff(true_runs(wrapped)).max(initial=0) / recording.rate_hz
     if not len(rows) or bends[0] > 0.3 * bends[1] or longest_s > 4 * MAX_GAP_S:
         return recording

@@ -59,7 +59,7 @@ def _frozen(time_s: Floats, pressure_hpa: Floats) -> Bools:
     moves = np.diff(pressure_hpa[changes])
     flickers = len(moves) > _FROZEN_HOLDS and np.mean(moves[1:] * moves[:-1] < 0) > 0.01
     is_fine = flickers and np.median(np.abs(moves)) < 0.05
-    long = (holds_s > max(_FROZEN_S, _FROZEN_HOLDS * np.median(holds_s))) & is_fine
+    long = (holds_s > max(_FROZEN_S, _FROZEN_HOLDS * float(np.median(holds_s)))) & is_fine
     counts = np.diff(changes, append=len(time_s))
     return np.repeat(long & (counts > _FROZEN_HOLDS), counts)
 

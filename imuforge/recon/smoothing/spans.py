@@ -31,7 +31,7 @@ def in_spans(piece: Piece, solve: Callable[[slice], Trajectory], span_s: float, 
         _fade_in(whole, part, start, overlap if start else 0)
         piece.settings.progress(done, count)
     whole["pos_m"] -= whole["pos_m"][0].copy()
-    return _facing_north(piece, Trajectory(piece.recording.time_s, state=None, name="", **whole))
+    return _facing_north(piece, Trajectory(piece.recording.time_s, state=None, name="", activity=None, **whole))
 
 
 def _fade_in(whole: dict[str, Floats], part: Trajectory, start: int, overlap: int) -> None:

@@ -81,7 +81,7 @@ def stairs_row(track: Track) -> dict[str, object]:
 
 
 def pace_row(activity: str, speed_mps: float) -> dict[str, object]:
-    """No real track has a runner with a reference, so twelve synthetic people stand in."""
+    """No real runner here goes over 2.6 m/s, so twelve synthetic people stand in."""
     shares = []
     for seed in range(12):
         made = synth.from_gait(activity, placement="pocket", speed_mps=speed_mps, duration_s=30, rate_hz=50, seed=seed)

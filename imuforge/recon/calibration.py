@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from imuforge.core.errors import InputError, about, check_choice
-from imuforge.core.files import PathLike, write_text
+from imuforge.core.files import MODELS_DIR, PathLike, write_text
 from imuforge.core.notes import Note
 from imuforge.recon.methods import ON_THE_BODY
 from imuforge.recon.piece import Settings
@@ -83,6 +83,11 @@ class WalkerScale:
     notes: tuple[Note, ...] = ()
     calibrated_running: bool = False
     from_version_1: bool = False
+
+    def model_file(self, name: str) -> Path:
+        """The shipped model that `scale` is for. One that is rebuilt leaves its forerunner in `version1`."""
+        former = MODELS_DIR / "version1" / f"{name}.safetensors"
+        return former if self.from_version_1 and former.exists() else MODELS_DIR / former.name
 
 
 def walker_for(settings: Settings, method: str, placement: str) -> WalkerScale:

@@ -7,6 +7,7 @@ _PEOPLE, _POCKETS = ("gait",), ("motionsense",)
 _EVERYDAY = tuple(f"everyday/{name}" for name in ("dsads", "hapt", "umafall", "wisdm2019"))
 _STUDIES = ("motionsense", *_EVERYDAY, "mocap/cmu", "mocap/library")
 _FOLDERS = " ".join(f"{{data}}/{name}" for name in _STUDIES)
+_WITH_REAL_PACES = ("gp", "hybrid")
 
 MODELS = (
     Shipped("gait", (f"gait {_FOLDERS} --leave-out 4 --seed 0 -o {{out}}",), data=_STUDIES),
@@ -35,6 +36,19 @@ MODELS = (
     *(
         Shipped(f"speed-{name}", (f"speed --architecture {name} --seed 0 --checkpoints {{work}} -o {{out}}",), _PEOPLE)
         for name in ARCHITECTURES
+        if name not in _WITH_REAL_PACES
+    ),
+    *(
+        Shipped(
+            f"speed-{name}",
+            (
+                f"speed --architecture {name} --known {{data}}/distances/dsads --no-balance --seed 0 "
+                "--checkpoints {work} -o {out}",
+            ),
+            _PEOPLE,
+            ("distances/dsads",),
+        )
+        for name in _WITH_REAL_PACES
     ),
     Shipped(
         "pose",

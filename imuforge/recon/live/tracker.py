@@ -74,8 +74,8 @@ class LiveTracker:
         place, (placement, assumed) = place_named(placement), modelled_as(placement)
         settings = Settings(use_magnetometer=use_magnetometer, height_m=height_m, calibration=calibration)
         # Files are read now, so that a bad one is refused at once and no sample waits for the disk.
-        self._coefficients = load_coefficients()
         self._walkers = {place: walker_for(settings, "pdr3d", place) for place in ON_THE_BODY}
+        self._coefficients = load_coefficients(self._walkers[ON_THE_BODY[0]].model_file("pdr3d"))
         self._use_magnetometer = use_magnetometer
         self._placement = None if placement == "auto" else placement
         self._watch = Watch(place)

@@ -22,7 +22,7 @@ from imuforge.recon.result import Estimate
 
 def estimate(piece: Piece, placement: str) -> Estimate:
     walker = walker_for(piece.settings, "pdr3d", placement)
-    pedometer = Pedometer(load_coefficients(piece.settings.model), placement, walker)
+    pedometer = Pedometer(load_coefficients(piece.settings.model or walker.model_file("pdr3d")), placement, walker)
     steps = [step for block in blocks_of(piece) for step in pedometer.push(block)]
     time_s, north_rad = piece.recording.time_s, _north_rad(piece)
     pos_m, state = _path(steps, time_s - time_s[0])

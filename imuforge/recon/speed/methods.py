@@ -7,11 +7,11 @@ import numpy as np
 
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
-from imuforge.recon.calibration import walker_for
+from imuforge.recon.calibration import WalkerScale, walker_for
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.speed.kalman import filtered
-from imuforge.recon.speed.model import SpeedModel, shipped
+from imuforge.recon.speed.model import SpeedModel
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes, window_starts
 from imuforge.recon.walking import trajectory_from_speed
 
@@ -19,8 +19,8 @@ _MOST_OUT_OF_RANGE = 0.15
 
 
 def _estimate(architecture: str, piece: Piece, placement: str) -> Estimate:
-    model = _load(architecture, piece)
     walker = walker_for(piece.settings, f"speed-{architecture}", placement)
+    model = _load(architecture, piece, walker)
     signal, notes = magnitudes(piece.recording), list(walker.notes)
     if len(signal) < WINDOW:
         notes.append(Note("warning", f"a stretch of under {WINDOW / RATE_HZ} s was mirrored to fill a window"))
@@ -32,12 +32,13 @@ def _estimate(architecture: str, piece: Piece, placement: str) -> Estimate:
         speed_mps = filtered(speed_mps, model.noise)
     time_s = piece.recording.time_s
     middles_s = time_s[0] + (window_starts(signal) + WINDOW / 2) / RATE_HZ
-    estimate = trajectory_from_speed(piece, placement, np.interp(time_s, middles_s, walker.scale * speed_mps))
+    speed_mps = np.interp(time_s, middles_s, walker.scale * speed_mps)
+    estimate = trajectory_from_speed(piece, placement, speed_mps, model.turn_power)
     return replace(estimate, notes=(*notes, *estimate.notes))
 
 
-def _load(architecture: str, piece: Piece) -> SpeedModel:
-    model = SpeedModel.load(piece.settings.model or shipped(architecture))
+def _load(architecture: str, piece: Piece, walker: WalkerScale) -> SpeedModel:
+    model = SpeedModel.load(piece.settings.model or walker.model_file(f"speed-{architecture}"))
     if model.architecture != architecture:
         raise InputError(
             f"{piece.settings.model}: this model is not {architecture}; use --method speed-{model.architecture}"

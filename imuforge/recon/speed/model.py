@@ -27,7 +27,10 @@ def shipped(architecture: str) -> Path:
 
 @dataclass(frozen=True, eq=False)
 class SpeedModel:
-    """The two ranges are those of the training data. `width` concerns only the networks."""
+    """The two ranges are those of the training data. `width` concerns only the networks.
+
+    In a turn, the speed is to be divided by (1 + rate²) to the `turn_power`.
+    """
 
     architecture: str
     arrays: Arrays
@@ -35,6 +38,7 @@ class SpeedModel:
     noise: KalmanNoise = field(default_factory=lambda: KalmanNoise(0.0, 1.0))
     speed_range_mps: tuple[float, float] = (0.0, np.inf)
     intensity_range_mps2: tuple[float, float] = (0.0, np.inf)
+    turn_power: float = 0.0
 
     def speeds_mps(self, signal: Floats, height_m: float | None = None) -> Floats:
         """A speed for each window of `magnitudes`, unfiltered; exactly 0 where the sensor is still."""
@@ -78,10 +82,11 @@ class SpeedModel:
                 (slowest, fastest), (gentlest, hardest) = settings["speed_range_mps"], settings["intensity_range_mps2"]
                 ranges = (float(slowest), float(fastest)), (float(gentlest), float(hardest))
                 architecture, width = str(settings["architecture"]), float(settings["width"])
+                turn_power = float(settings.get("turn_power", 0))
             except (KeyError, TypeError, ValueError, AttributeError) as error:
                 raise InputError(f"the model's settings are damaged ({error!r}); train it again") from error
             check_shape(architecture, width)
-            model = cls(architecture, arrays, width, noise, *ranges)
+            model = cls(architecture, arrays, width, noise, *ranges, turn_power)
             model._try_out()
         return model
 

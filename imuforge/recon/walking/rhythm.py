@@ -62,7 +62,7 @@ def find_rhythm(signals: GaitSignals) -> StepRhythm:
 def _rough_cadence_hz(vertical_mps2: Floats, signals: GaitSignals) -> Floats:
     """The body bounces and surges once a step. Once in two, it sways and a limb swings."""
     turning, level = (
-        sum(_power(values[:, axis], FREQUENCIES_HZ) for axis in (0, 1))
+        _power(values[:, 0], FREQUENCIES_HZ) + _power(values[:, 1], FREQUENCIES_HZ)
         for values in (signals.gyr_radps, signals.acc_mps2)
     )
     slow, limb = 1 - ramp(CADENCES_HZ, *SLOW_HZ), turning + 0.1 * level
@@ -85,9 +85,10 @@ def _power(values: Floats, frequencies_hz: Floats) -> Floats:
     half = round(WINDOW_S * RATE_HZ / 2)
     taper = np.hanning(2 * half + 1)
     angles = 2 * np.pi * np.outer(np.arange(-half, half + 1) / RATE_HZ, frequencies_hz)
-    windows = np.ascontiguousarray(cut(np.pad(values, half), len(taper), TICK_ROWS))
+    windows = np.ascontiguousarray(cut(np.pad(values, half), len(taper), TICK_ROWS), np.float32)
     weights = (2 * taper / taper.sum())[:, None]
-    return np.asarray((windows @ (weights * np.cos(angles))) ** 2 + (windows @ (weights * np.sin(angles))) ** 2)
+    real, imaginary = (windows @ (weights * wave(angles)).astype(np.float32) for wave in (np.cos, np.sin))
+    return np.asarray(real**2 + imaginary**2)
 
 
 def _phasor(values: Floats, steps: Floats, cycles: float = 2.0) -> Series:

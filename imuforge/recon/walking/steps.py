@@ -51,11 +51,12 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     return replace(result, notes=(*walker.notes, *notes, *result.notes))
 
 
-def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats) -> Estimate:
-    """As `estimate`, but at a given horizontal speed, one value for each sample of the piece."""
+def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats, turn_power: float = 0.0) -> Estimate:
+    """As `estimate`, but at a given horizontal speed for each sample, over (1 + rate of turn²) to the `turn_power`."""
     gait, climb, usual_mps = _analyse(piece, WalkerScale(piece.settings.height_m), None, True)
     level = level_motion(gait, usual_mps)
     vel_mps = to_ticks(reduced(piece, speed_mps)) * unit(level.vel_mps + 0.05 * gait.forward)
+    vel_mps /= (1 + gait.turn_radps**2) ** turn_power
     return _assemble(piece, gait, climb, replace(level, vel_mps=vel_mps))
 
 

@@ -9,11 +9,13 @@ import numpy as np
 from imuforge import formats
 from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note
+from imuforge.core.trajectory import Trajectory
 from imuforge.core.windows import Windows
 from imuforge.formats.window_sets.shards import holds_shards
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes
 from imuforge.train.speed.bouts import SpeedExample, bouts_of
+from imuforge.train.step_length.known import known_walks
 
 
 def paired(sources: Sequence[Path], references: Sequence[Path]) -> list[tuple[Path, Path | None]]:
@@ -72,3 +74,13 @@ def _bouts_of_windows(windows: Windows, name: str, height_m: float | None) -> li
         SpeedExample(signal, np.full(len(signal) - WINDOW + 1, float(speed)), f"{name}:{subject}", float(height))
         for signal, speed, subject, height in zip(signals, speed_mps, subjects, heights_m, strict=True)
     ]
+
+
+def known_bouts(folder: Path) -> list[SpeedExample]:
+    """Their reference is a straight line, walked at the known pace."""
+    bouts = []
+    for walk in known_walks(folder):
+        time_s = np.linspace(walk.marks_s[0], walk.marks_s[-1], int(np.ptp(walk.marks_s)) + 2)
+        line = Trajectory(time_s, np.outer(time_s - time_s[0], [walk.speed_mps, 0, 0]))
+        bouts += bouts_of(formats.read(walk.path), line, walk.subject)
+    return bouts

@@ -1,7 +1,7 @@
 """`imuforge train speed`, from its arguments to its file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +12,24 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.piece import Settings
 from imuforge.recon.speed.model import ARCHITECTURES, SpeedModel, shipped
-from imuforge.train.speed.files import paired, read_bouts
-from imuforge.train.speed.synthetic import SHIPPED_PEOPLE, synthetic_bouts
+from imuforge.train.speed.files import known_bouts, paired, read_bouts
+from imuforge.train.speed.synthetic import SHIPPED_PEOPLE, TURN_POWER, synthetic_bouts
 from imuforge.train.speed.training import SHIPPED_SIZES, Recipe, Trained, train
 
 
 @dataclass(frozen=True)
 class Data:
-    """What to train on: the files, the synthetic people, or both. With neither, the shipped models' people."""
+    """What to train on: the files, the synthetic people, or both. With neither, the shipped models' people.
+
+    `known` adds a folder of walks and runs at an even, known pace.
+    """
 
     sources: Sequence[Path] = ()
     references: Sequence[Path] = ()
     read_options: Mapping[str, Any] = field(default_factory=dict)
     height_m: float | None = None
     people: int | None = None
+    known: Path | None = None
 
     def __post_init__(self) -> None:
         Settings(height_m=self.height_m)
@@ -52,6 +56,10 @@ def train_to_file(
     bouts, notes = read_bouts(pairs, data.height_m, data.read_options)
     if data.people or not pairs:
         bouts += synthetic_bouts(data.people or SHIPPED_PEOPLE, recipe.seed, progress)
+    if data.known:
+        bouts += known_bouts(data.known)
     trained = train(bouts, recipe, progress)
+    if not pairs:
+        trained = replace(trained, model=replace(trained.model, turn_power=TURN_POWER))
     trained.model.save(output)
     return trained, notes

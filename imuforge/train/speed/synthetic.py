@@ -10,14 +10,18 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.methods import ON_THE_BODY
 from imuforge.synth.result import Synthetic
 from imuforge.train.speed.bouts import SpeedExample, bouts_of
+from imuforge.train.step_length.people import HELD, worn_by
 
 SHIPPED_PEOPLE = 250
 TRAINING_DEVICES = ("phone", "mpu9250", "icm20948", "bmi160", "lsm6ds3")
 SPEED_RANGES_MPS = {WALK: (0.35, 2.1), JOG: (1.6, 3.4), "run": (3.0, 5.5)}
 _RATES_HZ = (100.0, 100.0, 100.0, 50.0, 20.0)
 _HOLDS = ("flat", "upright", "swing")
-_ROUTE = (WALK, WALK, WALK, WALK, JOG, JOG, "run", "run")
-"""No stairs, as in the paper: with them, the models took real level walks for stairs, and so for half as fast."""
+TURN_POWER = 0.35
+"""Real people shorten their steps in a turn far more than these do. This is the power that `steps` uses."""
+_KINDS = ("hand", "pocket", "waist", "chest", "thigh", "wrist")
+_HELD_COUNTS = 3
+"""A phone held in front is the commonest case and the hardest, so it is drawn more."""
 
 
 def leg(activity: str, duration_s: float, rng: np.random.Generator) -> sim.Bout:
@@ -40,12 +44,11 @@ def carried(
 
 
 def synthetic_bouts(people: int, seed: int, progress: Progress = no_progress) -> list[SpeedExample]:
-    """Each person starts from rest, and changes speed every few seconds, from a stroll up to a run."""
-    rng, bouts = np.random.default_rng(seed), []
+    """Each person walks at two speeds and runs at one. No stairs, as in the paper."""
+    bouts = []
     for number in range(people):
-        route = [sim.Bout("stand", 1.0), *(leg(activity, rng.uniform(3, 8), rng) for activity in _ROUTE)]
-        sensors, height_m = carried(route, (seed, number))
-        for made in sensors.values():
-            bouts += bouts_of(made.recording, made.truth, f"synthetic {number}", height_m)
+        for placement, made in worn_by(number, seed, _KINDS, _RATES_HZ):
+            copies = _HELD_COUNTS if placement == HELD else 1
+            bouts += bouts_of(made.recording, made.truth, f"synthetic {number}") * copies
         progress(number + 1, people)
     return bouts

@@ -18,7 +18,7 @@ from imuforge.train.speed.bouts import Sampler, SpeedExample, split
 from imuforge.train.speed.fit_process import fit_process
 from imuforge.train.speed.scores import Scores, kalman_noise, score
 
-SHIPPED_SIZES = {"resnet": (0.125, 1000), "crnn": (0.25, 1500), "hybrid": (0.1875, 2500)}
+SHIPPED_SIZES = {"resnet": (0.125, 1000), "crnn": (0.25, 1500), "hybrid": (0.1875, 2000)}
 """The width and the number of training steps of each shipped network."""
 FINE_TUNING_STEPS = 300
 _LEAST_WINDOWS = 20

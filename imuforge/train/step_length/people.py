@@ -1,7 +1,7 @@
 """Synthetic walkers and runners whose speed is known, at every placement, and more varied than the usual crowd."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +29,9 @@ _ARM_HZ = np.array([[0.6, 0.6, 0.8], [2.0, 2.0, 3.0]])
 """The range of an arm's natural frequency along x, y and z, when it holds a phone in front."""
 
 
-def worn_by(person: int, seed: int) -> Iterator[tuple[str, Synthetic]]:
+def worn_by(
+    person: int, seed: int, kinds: Iterable[str] = PLACEMENTS, rates_hz: Sequence[float] = _RATES_HZ
+) -> Iterator[tuple[str, Synthetic]]:
     """Each placement, with what its sensor measured on one person's route."""
     rng = np.random.default_rng([seed, person])
     strolls = person % 5 == 0
@@ -39,8 +41,8 @@ def worn_by(person: int, seed: int) -> Iterator[tuple[str, Synthetic]]:
     clip = gait_clip(
         _route(rng, strolls), hold=hold, turns_per_minute=turns, seed=[seed, person], population=population
     )
-    places = [f"left_{kind}" if kind in ("wrist", "thigh", "arm") else kind for kind in PLACEMENTS]
-    rate_hz, realism = float(rng.choice(_RATES_HZ)), rng.uniform(0.4, 1.3)
+    places = [f"left_{kind}" if kind in ("wrist", "thigh", "arm") else kind for kind in kinds]
+    rate_hz, realism = float(rng.choice(rates_hz)), rng.uniform(0.4, 1.3)
     made = from_clip(clip, places, rate_hz=rate_hz, realism=realism, seed=[seed, person], population=population)
     for name, sensor in made.sensors.items():
         held = name == "hand" and hold != "swing"
@@ -66,6 +68,7 @@ def _varied(strolls: bool) -> Population:
 def _on_a_springy_arm(made: Synthetic, rng: np.random.Generator) -> Synthetic:
     """A slack arm spares a phone most of the bounce and surge. A stiff one rings with the step, and adds to them."""
     recording, quat = made.recording, made.truth.quat_wxyz
+    assert quat is not None
     felt = rotate(quat, recording.acc_mps2)
     natural_hz = _ARM_HZ[0] * (_ARM_HZ[1] / _ARM_HZ[0]) ** rng.random(2)[[0, 0, 1]]
     ratio = np.fft.rfftfreq(len(felt), 1 / recording.rate_hz)[:, None] / natural_hz

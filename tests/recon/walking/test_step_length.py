@@ -6,8 +6,9 @@ import pytest
 
 import imuforge
 from imuforge import synth
-from imuforge.recon.calibration import Calibration
+from imuforge.recon.calibration import Calibration, WalkerScale
 from imuforge.recon.piece import Piece
+from imuforge.recon.walking import trajectory_from_speed
 from imuforge.recon.walking.gait import gait_of
 from imuforge.recon.walking.step_length import step_by_formula_m, usual_step_m
 from imuforge.recon.walking.stride_features import WIDTH, stride_features
@@ -31,6 +32,18 @@ def test_very_slow_steps_are_counted(walk, cadence_hz):
     made = walk([{"s": 40, "speed": 0.45, "cadence": cadence_hz, "bounce": 0.035}])
     gait = gait_of(Piece(made.recording))
     assert (gait.moving * gait.cadence_hz).sum() / 2 == pytest.approx(made.steps, rel=0.05)
+
+
+def test_a_given_speed_falls_in_a_turn_when_asked(walk):
+    piece = Piece(walk([{"s": 20, "turn": 1.0}]).recording)
+    estimate = trajectory_from_speed(piece, "hand", np.ones(len(piece.recording)), turn_power=1)
+    assert estimate.totals["distance_m"] == pytest.approx(10, rel=0.06)
+
+
+def test_a_rebuilt_model_leaves_its_forerunner_to_old_calibrations():
+    new, old = (WalkerScale(from_version_1=flag) for flag in (False, True))
+    assert old.model_file("speed-hybrid").read_bytes() != new.model_file("speed-hybrid").read_bytes()
+    assert old.model_file("step-length") == new.model_file("step-length")
 
 
 def test_features_do_not_depend_on_the_mount():

@@ -37,6 +37,9 @@ def speed(
     ] = None,
     height_m: Annotated[float | None, typer.Option("--height", help="Of the person in DATA, in metres.")] = None,
     people: Annotated[int | None, typer.Option(help="How many to synthesize. Default: as shipped.")] = None,
+    known: Annotated[
+        Path | None, typer.Option(help="A folder of walks and runs at an even, known pace, with an index.csv.")
+    ] = None,
     balance: Annotated[bool, typer.Option(help="Draw every band of 2 km/h equally often.")] = True,
     seed: Annotated[int, typer.Option(help="Seed of the data and the training.")] = 0,
     checkpoints: CheckpointsOption = None,
@@ -48,7 +51,7 @@ def speed(
     recipe = recipe_from(
         architecture, fine_tune, width=width, steps=steps, balanced=balance, seed=seed, checkpoints=checkpoints
     )
-    data = Data(sources or (), references or (), read_options, height_m, people)
+    data = Data(sources or (), references or (), read_options, height_m, people, known)
     with progress_bar("training") as progress:
         trained, notes = train_to_file(output, data, recipe, progress)
     tell(notes)

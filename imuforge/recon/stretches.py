@@ -14,6 +14,7 @@ from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.activity.features import TICK_S
 from imuforge.recon.activity.network import ON_FOOT, UNSURE
+from imuforge.recon.activity.smoothing import STIRRING
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.clipped_foot import levelled_if_clipped
 from imuforge.recon.joining import join
@@ -29,10 +30,12 @@ from imuforge.signal.averages import moving_mean
 WITHOUT_GYROSCOPE = "steps"
 SHORTEST_S = 4.0
 """A stretch that is shorter than this is left to its neighbour's method."""
+SLOW_LOGGER_HZ = 30.0
 LANDING_S = 4.0
 _MOST_MOVES_TOLD = 5
 _MEASURES_CLIMB = ("steps", "zupt")
 _TILT_ALONE = Note("warning", "free motion cannot be followed with no gyroscope; only its tilt is given")
+_STAYS = Note("assumed", "at this rate such faint motion cannot be told from drift, so the sensor stays in place")
 _NO_STEPS = "no steps were found, so the track stays in place"
 
 
@@ -54,8 +57,15 @@ class Choice:
             if method not in ("auto", WITHOUT_GYROSCOPE):
                 raise InputError(f"method {method} needs a gyroscope, and there is none that works; leave out --method")
             method, notes = WITHOUT_GYROSCOPE, (*notes, *[_TILT_ALONE] * (placement == FREE))
+        elif method == "auto" and not given and placement == FREE and all(map(_is_too_faint, pieces)):
+            method, notes = "steps", (*notes, _STAYS)
         chosen = DEFAULT_METHODS[placement] if method == "auto" else method
         return cls(placement, chosen, given, given or method != "auto", notes)
+
+
+def _is_too_faint(piece: Piece) -> bool:
+    """A slow logger on someone who sits still drifts by tens of metres, and could not show a gentle ride anyway."""
+    return piece.rate_hz < SLOW_LOGGER_HZ and piece.timeline.motion.max() < STIRRING
 
 
 def _settled_placement(pieces: Sequence[Piece], placement: str, method: str) -> tuple[str, tuple[Note, ...]]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Bools, Floats
 from imuforge.core.frames import inverse, rotate
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
@@ -40,7 +40,7 @@ def signals_of(recording: Recording, quat_wxyz: Floats) -> Floats:
     return signals
 
 
-def features(signals: Floats, has_gyroscope: bool | Floats = True) -> Floats:
+def features(signals: Floats, has_gyroscope: bool | Bools = True) -> Floats:
     """(batch, rows, `CHANNELS`), from (batch, rows, 9): specific force, angular rate and up, all in sensor axes.
 
     Without a gyroscope, which may be said for each item, only the first three columns count.

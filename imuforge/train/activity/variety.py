@@ -71,7 +71,7 @@ class Cuts:
         self.places[items] = np.equal(PLACES, "hand")
         # A hand's bounce has so many shapes that none of them is a sign of stairs.
         self.right[items] = np.where(
-            (self.right[items] & _STAIRS).any(axis=2)[..., None], any_of("walk"), self.right[items]
+            (self.right[items] & _STAIRS).any(axis=2, keepdims=True), any_of("walk"), self.right[items]
         )
 
     def _estrange(self, items: Ints, rng: np.random.Generator) -> None:

@@ -135,3 +135,8 @@ def test_real_people_who_fall_come_down(real_data):
 @pytest.mark.parametrize("activity", ["squat", "jump_once", "sit_down_get_up"])
 def test_real_people_who_stay_stay(real_data, activity):
     assert max(np.abs(result.trajectory.pos_m).max() for result in real(real_data, "sisfall", activity)) < 1.2
+
+
+def test_a_slow_logger_on_someone_who_sits_still_does_not_drift(real_data):
+    result = reconstruct(imuforge.read(real_data / "everyday/wisdm2019/pocket/s1626_sit_1.csv.gz"))
+    assert np.abs(result.trajectory.pos_m).max() < 0.3

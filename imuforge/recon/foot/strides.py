@@ -14,6 +14,8 @@ KERB_M, KERB_PER_M = 0.05, 0.03
 """A change of height under this, for a stride's length, is taken for error."""
 SLOPE, SLOPE_STRIDES = 0.045, 7
 """...unless this many strides agree on a slope at least this steep."""
+RUNNING_SLOPE, ROLLING_STANCE_S = 0.07, 0.08
+"""A runner's foot may roll through its stance without a halt, which alone can look like a slope of 5%."""
 STAIR_M, STAIR_SLOPE = 0.12, 0.2
 JOG_MPS, JOG_STRIDE_S = 2.3, 0.82
 LONGEST_STANCE_S = 1.0
@@ -30,6 +32,7 @@ class FootStrides:
     land_rows: Ints
     move_m: Floats
     broken: Bools
+    least_slope: float = SLOPE
 
     @classmethod
     def of(cls, track: Trajectory, stance: Floats, lost: Bools) -> "FootStrides":
@@ -43,7 +46,9 @@ class FootStrides:
         # Shuffles within one footprint go to the stride that follows, so that moves add up to the whole.
         move_m = np.diff(np.cumsum(move_m, axis=0)[swung], axis=0, prepend=np.zeros((1, 3)))
         lost_so_far = np.cumsum(lost)
-        return cls(lift[swung], land[swung], move_m, (lost_so_far[land] > lost_so_far[lift] + 1)[swung])
+        broken = (lost_so_far[land] > lost_so_far[lift] + 1)[swung]
+        rolls = np.median(np.diff(track.time_s[runs - np.arange(2)])) < ROLLING_STANCE_S
+        return cls(lift[swung], land[swung], move_m, broken, RUNNING_SLOPE if rolls else SLOPE)
 
     def __len__(self) -> int:
         return len(self.move_m)
@@ -56,7 +61,7 @@ class FootStrides:
     def on_the_level(self) -> Bools:
         rise_m = self.move_m[:, 2]
         slopes = rise_m / np.maximum(self.length_m, SHORTEST_STRIDE_M)
-        sloping, on_stairs = _shared(slopes * ~self.broken) > SLOPE, _shared(slopes) > STAIR_SLOPE
+        sloping, on_stairs = _shared(slopes * ~self.broken) > self.least_slope, _shared(slopes) > STAIR_SLOPE
         slight = np.abs(rise_m) < KERB_M + KERB_PER_M * self.length_m
         return np.asarray(np.where(self.broken, ~on_stairs, slight) & ~sloping)
 

@@ -10,7 +10,7 @@ from imuforge.core.arrays import Floats, true_runs
 from imuforge.core.notes import Note
 from imuforge.recon.foot.smoother import smooth
 from imuforge.recon.foot.stance import stance_weights
-from imuforge.recon.foot.strides import SLOPE, FootStrides
+from imuforge.recon.foot.strides import FootStrides
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.smoothing.bridges import bridged_rows
@@ -36,7 +36,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
         "ascent_m": float(strides.rise_m.clip(min=0).sum()),
         "descent_m": float(np.abs(strides.rise_m.clip(max=0).sum())),
     }
-    level = Note("assumed", f"ground that slopes by less than {SLOPE:.1%} is level")
+    level = Note("assumed", f"ground that slopes by less than {strides.least_slope:.1%} is level")
     return replace(
         result, trajectory=replace(strides.levelled(track), state=state), notes=(*notes, level), totals=totals
     )

@@ -189,6 +189,17 @@ def test_stored_calibrations_and_models_open():
     assert 5 < result.summary["distance_m"] < 30
 
 
+def test_what_version_2_stored_opens():
+    folder = SURFACE.parent / "version2"
+    windows = formats.read_windows(folder / "windows.npz")
+    assert (windows.windows.shape, windows.placements) == ((4, 20, 12), ("wrist", "waist"))
+    assert set(imuforge.read_trajectory(folder / "trajectory.parquet").activity) == {"walk"}
+    bodies = {body.name: body for body in load_scene(folder / "person.npz").bodies}
+    assert (bodies["left_shank"].parent, bodies["left_shank"].bone) == ("left_thigh", "LeftLowerLeg")
+    assert bodies["left_shank"].inferred and not bodies["pelvis"].inferred
+    assert imuforge.sim.Population.read(folder / "population.safetensors").corrections["walk"]["speed_mps"] == [-2, 0]
+
+
 def test_stored_surveys_are_scored(cli):
     scored = json.loads(cli("survey", "score", VERSION_1 / "survey.key.json", VERSION_1 / "answers.json", "--json").out)
     assert scored["accuracy"] == 0.5

@@ -58,7 +58,11 @@ class Study:
         # Windows have no time column, so a lost sample would only shift the later ones off their labels.
         sensor, count = replace(self.sensor, clock=Clock()), len(starts)
         device = AntiAlias.of_person(self.anti_alias, self.rate_hz, (self.seed, subject))
-        how = self.who(subject, take) | {"rate_hz": self.rate_hz * device.factor, "realism": self.realism}
+        how: dict[str, Any] = {
+            **self.who(subject, take),
+            "rate_hz": self.rate_hz * device.factor,
+            "realism": self.realism,
+        }
         made, rows = from_clip(clip, self.worn(subject), sensor=sensor, **how), starts[:, None] + np.arange(self.window)
         known = {name: values[:: device.factor] for name, values in made.labels.items()}
         fast = [np.hstack([one.recording.acc_mps2, one.recording.require_gyr()]) for one in made.sensors.values()]

@@ -43,7 +43,8 @@ def view_files(sources: Sequence[PathLike], showing: Showing, **scene_options: A
     if showing.output is not None:
         check_not_source(showing.output, sources, scene_options)
     is_drawn = showing.output is None or checked_suffix(showing.output) in DRAWN
-    scene = load_scene(sources, on_note=showing.on_note, **{"person": None if is_drawn else False} | scene_options)
+    scene_options.setdefault("person", None if is_drawn else False)
+    scene = load_scene(sources, on_note=showing.on_note, **scene_options)
     with about(sources[0]):
         scene = _stretch(scene, showing)
     return _present(scene, showing, Path(sources[0]).name.partition(".")[0] or "scene")

@@ -79,7 +79,7 @@ class Fit:
 
     def _stride_templates(self, samples: Sequence[Sample]) -> dict[tuple[str, str, bool], Floats]:
         """For each gait felt on a thigh, the real mean stride by which pieces are turned to face one way."""
-        templates = {}
+        templates: dict[tuple[str, str, bool], Floats] = {}
         for sample in sorted(samples, key=lambda sample: (len(sample.activities), -len(sample.pieces))):
             if PLACEMENTS[sample.placement].limb == "thigh" and sample.activities[0] in GAITS and sample.study != MOCAP:
                 common = Strides.of(sample.pieces, sample.rate_hz).mean_stride()

@@ -170,7 +170,7 @@ def around_the_knock(signals: Floats, length: int) -> Floats:
 
 
 def _signals(recording: Recording) -> Floats:
-    return np.hstack([recording.acc_mps2, recording.gyr_radps])
+    return np.hstack([recording.acc_mps2, recording.require_gyr()])
 
 
 def _ranges(recordings: Sequence[Recording]) -> Floats:

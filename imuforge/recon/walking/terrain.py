@@ -36,6 +36,8 @@ MARGIN_ROWS = 25
 """How far the network sees to either side of a tick."""
 STEADY_SAY = 0.1
 """Neither network has seen real stairs from a phone held steady, so there it has only this much say."""
+WRIST_SAY = 0.25
+"""Of a look of stairs at the wrist, which a bag or a loaded arm has on level ground too."""
 _CHUNK_TICKS = 400
 
 
@@ -45,6 +47,7 @@ def stair_looks(gait: Gait, timeline: Timeline, model: PathLike | None) -> Float
     They are the timeline's. On a thigh this network has an equal say, and a `model` of the user's has the only one.
     """
     looks = timeline.stairs.clip(-5, 5) * np.where(timeline.placement == "hand", STEADY_SAY, 1)[:, None]
+    looks = np.where((timeline.placement == "wrist")[:, None], np.minimum(looks, WRIST_SAY * looks), looks)
     share = np.isin(timeline.placement, ("pocket", "thigh"))[:, None] / 2 if model is None else np.ones((1, 1))
     if not share.any():
         return np.asarray(looks)

@@ -112,7 +112,7 @@ def main() -> None:
     names = [name for name in sys.argv[1:2] if name in RATES_HZ]
     sets = {name: list(real_takes(real_data() / "everyday" / name)) for name in names or RATES_HZ}
     for name in names:
-        left_out_rows(name, sets[name], Critic(build_critic(load_takes(real_data(), 0, leave_out=[name]), effort=0.54)))
+        left_out_rows(name, sets[name], Critic(build_critic(load_takes(real_data(), 0, leave_out=[name]), effort=0.5)))
     if not names:
         shipped_rows(sets)
         print_table("Windows that fail `one_body`", [one_body_row(name, sets[name]) for name in ("dsads", "hugadb")])

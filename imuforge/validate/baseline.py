@@ -29,8 +29,6 @@ _MARGIN, _MARGIN_AT_LOW_RATES = 1.05, 1.35
 """How much wider the limits must be for other studies' people and phones. Set on OxIOD and on WISDM."""
 TABLE_HZ = 20.0
 """The critic's tables hold nothing that this rate could not, since most of their sources are as slow."""
-_MARGIN_OF_TABLES = 1.0
-"""As the margins above; set on SisFall and HuGaDB."""
 MOVING_MPS2 = 0.9
 _MOST_REAL_WINDOWS = 4000
 _HEAD = "4"
@@ -116,10 +114,12 @@ def baseline_at(place: str, profile: PieceProfile, on_foot: bool | None) -> Base
     critic = shipped_critic()
     table = critic.part(place)
     rows = (table["on_foot"] == on_foot) | (on_foot is None)
-    measures = dict(zip(critic.arrays["measures"].tolist(), np.float32(table[str(profile)][:, rows]), strict=True))
+    measures = dict(
+        zip(critic.arrays["measures"].tolist(), table[str(profile)][:, rows].astype(np.float32), strict=True)
+    )
     labels, doing = np.array([*GAITS, ""])[table["gaits"][rows]], {True: "gait", False: "other motion", None: "motion"}
     source = f"{rows.sum():,} real and simulated windows of {doing[on_foot]} at the {place}"
-    return Baseline(measures, is_moving(measures, Form()), labels, table["folds"][rows], _MARGIN_OF_TABLES, source)
+    return Baseline(measures, is_moving(measures, Form()), labels, table["folds"][rows], source=source)
 
 
 def baseline_of(reference: Screened, profile: PieceProfile, form: Form, place: str) -> Baseline:

@@ -1,7 +1,7 @@
 """The checks. Each adds up a few measures, with equal weights, and is judged against real windows alone."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import atan, degrees, exp
 from typing import Literal
 
@@ -109,10 +109,9 @@ def _says(text: str) -> Callable[[Row], str]:
 
 def _learned(name: str, question: str, reason: str, needs_gyro: bool = False) -> Check:
     """Its one measure is the critic's log-odds of the flaw of that name."""
-    terms = ((), (name,)) if needs_gyro else ((name,), ())
-    return Check(
-        name, "learned", question, _says(reason), *terms, "gravity", shortest_s=SHORTEST_S, slowest_hz=SLOWEST_HZ
-    )
+    terms, gyro_terms = ((), (name,)) if needs_gyro else ((name,), ())
+    check = Check(name, "learned", question, _says(reason), terms, gyro_terms, "gravity")
+    return replace(check, shortest_s=SHORTEST_S, slowest_hz=SLOWEST_HZ)
 
 
 # fmt: off

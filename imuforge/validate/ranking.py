@@ -125,8 +125,9 @@ def rank_windows(
     decider = max(results, key=lambda name: (name not in guessed, np.mean(results[name].scoring.parts["realism"])))
     if kind := _kind(results[decider]):
         assumed = (f"the placement is taken to be the {kind}, as in {decider}; --placement overrides this",)
+        options["placement"] = kind
         for name in guessed:
-            again = validate_windows(named[name], labels, **options | {"placement": kind})
+            again = validate_windows(named[name], labels, **options)
             results[name] = replace(again, assumptions=assumed)
     return Ranking(results)
 

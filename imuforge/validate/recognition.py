@@ -61,7 +61,9 @@ def recognition_of(
         named = np.array([name in MOVES[:-1] for name in CLASSES])
         second = moves[:, [MOVES.index(name) if name in MOVES else -1 for name in CLASSES]]
         second[:, ~named] *= chances[:, ~named] / chances[:, ~named].sum(axis=1, keepdims=True)
-        chances = np.where(np.isnan(opinion.moves).all(axis=(1, 2))[:, None], chances, np.sqrt(chances * second))
+        chances = np.where(
+            np.isnan(opinion.moves[..., 0]).all(axis=1, keepdims=True), chances, np.sqrt(chances * second)
+        )
     chances = chances / chances.sum(axis=1, keepdims=True)
     if pocket is not None:
         gaits = recognise_in_pocket(given, profile, pocket).chances[:, : len(GAITS)] + 1e-9

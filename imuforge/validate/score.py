@@ -62,7 +62,7 @@ class Score:
 
 def realism(findings: Findings) -> Floats:
     """Every check counts, by how far it lies beyond the usual, but no one check can hide progress on the rest."""
-    severities = np.array([values for name, values in findings.severities.items() if name != TOGETHER] or [[0.0]])
+    severities = np.array([values * (name != TOGETHER) for name, values in findings.severities.items()])
     excess = np.nan_to_num(severities).clip(_USUAL_SEVERITY, _WORST_SEVERITY) - _USUAL_SEVERITY
     return np.where(findings.faults == "", 1 / (1 + np.log1p(excess).sum(axis=0)), 0.0)
 
@@ -79,9 +79,8 @@ def effort(given: Screened, real: Screened | None) -> Floats:
 
 
 def _liveliness(side: Screened) -> Floats:
-    return side.once(
-        "liveliness", lambda: (side.data.values[..., :3].var(axis=1).sum(axis=1) / MOVING_MPS2**2).clip(0, 1)
-    )
+    power = side.once("power", lambda: side.data.values[..., :3].var(axis=1).sum(axis=1))
+    return np.asarray(power / MOVING_MPS2**2).clip(0, 1)
 
 
 def _share_moving(label: str, real: Screened | None) -> float:

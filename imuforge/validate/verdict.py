@@ -37,6 +37,8 @@ def of_plausibility(findings: Findings, labels: Strings, asked: float) -> Iterat
         yield f"{found} of the windows are plausible; {wanted} is asked for ({_chief_causes(findings, slice(None))})"
     names = np.unique(labels) if len(set(labels.tolist())) > 1 else ()
     broken = [name for name in names if _falls_short(accepted[labels == name], asked, _BROKEN_LABEL)]
+    if len(broken) == len(names) and accepted.mean() < asked:
+        return  # no label stands out
     for name in broken[:_MOST_NAMED]:
         rows = labels == name
         counted = f"{accepted[rows].sum():,} of its {rows.sum():,} windows are plausible"

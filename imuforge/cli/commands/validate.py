@@ -50,7 +50,8 @@ def validate(
     from imuforge.jobs.validate.files import rank_files, validate_file
     from imuforge.validate.summary import ranking_lines, validation_lines
 
-    options = library_options(window_options, read_options) | {"report": output, "scores": scores, "keep": keep}
+    options = library_options(window_options, read_options)
+    options |= {"report": output, "scores": scores, "keep": keep}
     options |= {"drop_mislabelled": drop_mislabelled, "placement": placement, "model": model, "seed": seed}
     options |= {"min_accepted": min_accepted, "min_label_match": min_label_match}
     with progress_bar("Validating") as progress:

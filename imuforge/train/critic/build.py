@@ -70,8 +70,8 @@ def calibration_tables(takes: Sequence[Take], rows: int, seed: int) -> Arrays:
         pieces, chosen = (np.concatenate(part) for part in zip(*drawn, strict=True))
         people = np.unique([f"{near[row].source} {near[row].person}" for row in chosen], return_inverse=True)[1]
         moves = [GAITS.index(move) if (move := move_of(near[row])) in GAITS else -1 for row in chosen]
-        tables |= {f"{place}/folds": np.int8(people % _FOLDS), f"{place}/gaits": np.int8(moves)}
-        tables[f"{place}/on_foot"] = np.int8(is_gait[chosen])
+        tables |= {f"{place}/folds": (people % _FOLDS).astype(np.int8), f"{place}/gaits": np.array(moves, np.int8)}
+        tables[f"{place}/on_foot"] = is_gait[chosen].astype(np.int8)
         for profile in (PieceProfile(TABLE_HZ, duration_s) for duration_s in DURATIONS_S):
             measures = measure_pieces(pieces[:, None, :, : round(profile.duration_s * TABLE_HZ)], TABLE_HZ, profile)
             tables[f"{place}/{profile}"] = np.array([measures[name] for name in names], np.float16)

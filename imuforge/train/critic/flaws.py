@@ -90,7 +90,7 @@ def fit_critic(
         logits = head(torch.cat([seen, torch.from_numpy(np.hstack([pool.figures[rows], where]))], 1))
         of_flaws, of_moves = logits.split([1 + len(FLAWS), len(MOVES)], 1)
         named = of_moves.log_softmax(1).masked_fill(~torch.from_numpy(pool.moves[rows]), -1e4).logsumexp(1)
-        return torch.nn.functional.cross_entropy(of_flaws, torch.from_numpy(pool.flaws[rows])) - named.mean()
+        return torch.nn.functional.cross_entropy(of_flaws, torch.from_numpy(pool.flaws[rows])).sub(named.mean())
 
     plan = Plan(max(_PASSES * count // _BATCH, 10), 6e-3)
     fit(torch.nn.ModuleList([trunk, head]), loss, plan, rng, progress, checkpoints)

@@ -62,7 +62,7 @@ def noisy(pieces: Floats, others: Floats, rng: Rng) -> Floats:
     noise = band(rng.normal(size=pieces.shape), 0, float(rng.choice([0.7, 1.5, 3, 6, 30])), VIEW_HZ)
     noise *= pieces.std(axis=-1, keepdims=True) / noise.std(axis=-1, keepdims=True)
     share = rng.uniform(0.3, 1.15, (len(pieces), 1, 1)).clip(0, 1)
-    return _mean(pieces) + np.sqrt(1 - share**2) * (pieces - _mean(pieces)) + share * noise
+    return np.asarray(_mean(pieces) + np.sqrt(1 - share**2) * (pieces - _mean(pieces)) + share * noise)
 
 
 def imprecise(pieces: Floats, others: Floats, rng: Rng) -> Floats:
@@ -71,22 +71,22 @@ def imprecise(pieces: Floats, others: Floats, rng: Rng) -> Floats:
     error = band(rng.normal(size=pieces.shape), 0, float(rng.choice([0.5, 1, 2, 4])), VIEW_HZ)
     error = error / error.std() * spread * rng.uniform(0.15, 0.45, (len(pieces), 1, 1))
     loudness = np.exp(band(rng.normal(size=pieces.shape), 0, 1, VIEW_HZ) * rng.uniform(0, 0.8, (len(pieces), 1, 1)))
-    return _mean(pieces) + loudness * (pieces - _mean(pieces)) + error
+    return np.asarray(_mean(pieces) + loudness * (pieces - _mean(pieces)) + error)
 
 
 def blended(pieces: Floats, others: Floats, rng: Rng) -> Floats:
     """Between two motions, by a share that differs from channel to channel and drifts."""
     drift = band(rng.normal(size=(len(pieces), 1, pieces.shape[-1])), 0, 0.5, VIEW_HZ)
     share = (rng.normal(0.45, 0.15, (len(pieces), 6, 1)) + drift * rng.uniform(0, 1.5, (len(pieces), 1, 1))).clip(0, 1)
-    return _mean(pieces) + (1 - share) * (pieces - _mean(pieces)) + share * (others - _mean(others))
+    return np.asarray(_mean(pieces) + (1 - share) * (pieces - _mean(pieces)) + share * (others - _mean(others)))
 
 
 def distorted(pieces: Floats, others: Floats, rng: Rng) -> Floats:
     """Each channel through a short filter of its own, and perhaps blurred, as a decoder leaves it."""
     taps = rng.normal(size=(len(pieces), 6, 5)) * rng.uniform(0.2, 0.5, (len(pieces), 1, 1)) + [0, 0, 1, 0, 0]
     padded = np.pad(pieces - _mean(pieces), ((0, 0), (0, 0), (2, 2)), mode="reflect")
-    made = sum(taps[..., [k]] * padded[..., k : k + pieces.shape[-1]] for k in range(5))
-    return _mean(pieces) + band(made, 0, float(rng.choice([2, 3, 5, 30])), VIEW_HZ) * rng.uniform(0.5, 1)
+    made = np.sum([taps[..., [k]] * padded[..., k : k + pieces.shape[-1]] for k in range(5)], axis=0)
+    return np.asarray(_mean(pieces) + band(made, 0, float(rng.choice([2, 3, 5, 30])), VIEW_HZ) * rng.uniform(0.5, 1))
 
 
 SPOILERS: tuple[tuple[Spoiler, str, float], ...] = (

@@ -22,6 +22,8 @@ from imuforge.validate.measures import Measures
 from imuforge.validate.reference import Remembers
 
 KIND = "critic"
+_FULL_S = 2.0
+"""Shorter pieces raise more false alarms, so they lose 1 of log-odds for each second that they lack."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ class Critic(Remembers):
         sound, flaws, moves = np.split(np.concatenate(parts).reshape(*pieces.shape[:2], -1), [1, 1 + len(FLAWS)], -1)
         # Doubt over which flaw it is must not hide that there is one, so the likeliest takes the odds of them all.
         flaws = flaws - sound + (logsumexp(flaws, -1, keepdims=True) - flaws.max(-1, keepdims=True))
+        flaws -= max(_FULL_S - pieces.shape[-1] / rate_hz, 0.0)
         return Opinion(flaws, moves - logsumexp(moves, -1, keepdims=True))
 
     def apartness(self, first: Floats, second: Floats, rate_hz: float, places: tuple[str, str]) -> Floats:

@@ -31,7 +31,7 @@ def view_of(pieces: Floats) -> tuple[Floats, Floats]:
     twist, angle = differenced(spin, VIEW_HZ, 1), differenced(spin, VIEW_HZ, -1)
     causes = _causes(spin, twist, angle)
     fits = [_fit(*(band(x, *edges, VIEW_HZ) for x in (causes, felt))) for edges in _BANDS_HZ]
-    unexplained = sum(left for left, _ in fits)
+    unexplained = np.sum([left for left, _ in fits], axis=0)
     jolt, size = differenced(felt, VIEW_HZ, 1), norms(acc.mT)[:, None]
     loudness = [np.log(energy(x) + floor)[:, None] / 4 for x, floor in ((jolt / 20, 1e-3), (twist / 8, 1e-3))]
     series = [felt / 2, 2 * spin, 5 * angle, twist / 8, 5 * differenced(felt, VIEW_HZ, -1), unexplained]

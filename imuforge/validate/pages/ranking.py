@@ -41,7 +41,7 @@ def _order(ranking: Ranking) -> Markup:
             tag("b", entry.name),
             _figure(entry.score, "#.3g"),
             _whisker(entry.score),
-            _figure(share_interval(entry.result.accepted)),
+            _figure(share_interval(entry.result.accepted), ".1%"),
             tag(f"span.chip.{_TONES[entry.result.verdict]}", entry.result.verdict),
             ", ".join(entry.ties) or "none",
         )
@@ -131,4 +131,4 @@ def _whisker(interval: Interval) -> Markup:
 
 
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{text[0].upper()}{text[1:]}.".replace("fail `", "fail “").replace("`", "”")

@@ -23,10 +23,16 @@ TRAITS = {
     "shove": Trait(1.0, 0.3, ratio=True),
     "buckling": Trait(0.9, 0.35),
 }
-_ARMS_BREAK_IT = 0.6
+_ARMS_BREAK_IT, _STAYS_TENSE = 0.6, 0.6
+_MOST_SUPPORT, _SINKING_MPS = 0.4, 1.0
+"""The share of their weight that someone who sinks this fast takes off a fall, as with a step or a handhold."""
 _LONGEST_S, _LOOK_S = 4.0, 0.05
+_TENSING = _LOOK_S / 0.3
+"""Muscles take about 0.3 s to seek a new pose."""
 _DOWN_M = 0.3
 _AT_REST = 0.25
+_STRETCHED_OUT = {"hip": 0.25, "knee": 0.35, "bend": 0.0, "spread": 0.1}
+_LIMP = 0.04
 
 
 @dataclass(frozen=True)
@@ -68,21 +74,23 @@ def _fall(cue: Cue) -> Performance:
     doll.set_grip(cause.grip)
     doll.brace(own["tone"] * (0.4 if cause.limp else 1), {})
     reaction, landed_s = _reaction(cue, own, way, rng.random() < _ARMS_BREAK_IT * (0.5 if cause.limp else 1)), None
+    support, (resting_tone, resting) = _MOST_SUPPORT * rng.random(), _once_down(rng, own["tone"])
     while doll.elapsed_s < _LONGEST_S:
         head_m, hips_m = (doll.data.body(bone).xpos[2] for bone in ("head", "pelvis"))
         # A body that is left kneeling, or on its chair, is helped over.
         stuck = doll.elapsed_s > 1.2 and max(head_m, hips_m) > 0.4
-        for bone, weights in {"torso": 0.0, **cause.shoves}.items():
-            shove = own["shove"] * weights * (doll.elapsed_s < cause.lasts_s)
-            doll.push(bone, way * (shove + 0.15 * doll.elapsed_s * stuck * (bone == "torso")))
+        for bone in ("torso", "pelvis", *cause.shoves):
+            shove = own["shove"] * cause.shoves.get(bone, 0) * (doll.elapsed_s < cause.lasts_s)
+            lift = support * np.clip(-doll.data.qvel[2] / _SINKING_MPS, 0, 1) * (bone == "pelvis" and landed_s is None)
+            doll.push(bone, way * (shove + 0.15 * doll.elapsed_s * stuck * (bone == "torso")) + (0, 0, lift))
         if landed_s is None and min(head_m, hips_m) < _DOWN_M:
             landed_s = doll.elapsed_s
         if landed_s is not None and doll.elapsed_s > landed_s + 0.15:
-            doll.brace(0.04, {"hip": 0.25, "knee": 0.35, "bend": 0.0, "spread": 0.1})
+            doll.brace(_LIMP if stuck else resting_tone, _STRETCHED_OUT if stuck else resting, _TENSING)
             if not stuck and doll.elapsed_s > landed_s + 0.6 and norms(doll.data.qvel[:6]) < _AT_REST:
                 break
         elif doll.elapsed_s >= own["reaction_s"]:
-            doll.brace(own["tone"] * (0.25 if cause.limp else 1), reaction)
+            doll.brace(own["tone"] * (0.25 if cause.limp else 1), reaction, _TENSING)
         doll.advance(_LOOK_S)
     poses = doll.poses()
     return recorded(cue, poses, posture=LYING, moment_s=_impact_s(bearing_points_m(cue.person.body, poses)))
@@ -99,6 +107,14 @@ def _reaction(cue: Cue, own: Mapping[str, float], way: Floats, with_arms: bool) 
             angles |= {f"{side}_shoulder": 0.4 + 1.1 * forward + shoulder, f"{side}_elbow": 0.6 + elbow}
             angles[f"{side}_lift"] = 0.35 + 0.7 * max(sign * leftward, 0)
     return angles
+
+
+def _once_down(rng: np.random.Generator, tone: float) -> tuple[float, dict[str, float]]:
+    """The muscles' tone and the pose that they seek. Some people go limp, and others draw up their knees."""
+    if rng.random() > _STAYS_TENSE:
+        return _LIMP, _STRETCHED_OUT
+    curl = rng.random()
+    return max(0.5 * tone, _LIMP), _STRETCHED_OUT | {"hip": 0.2 + 0.9 * curl, "knee": 0.3 + 1.7 * curl}
 
 
 def _impact_s(points_m: Floats) -> float:

@@ -57,10 +57,11 @@ class Ragdoll:
         self.model.qpos_spring[7:] = self.data.qpos[7:]
         mujoco.mj_forward(self.model, self.data)
 
-    def brace(self, tone: float, angles: Mapping[str, float]) -> None:
-        """Pull towards these angles, named as for `figure`, with `tone` from 0, limp, to 1."""
+    def brace(self, tone: float, angles: Mapping[str, float], share: float = 1.0) -> None:
+        """Pull with `tone` from 0, limp, to 1. The aim moves `share` of the way to these angles of `figure`."""
+        aims = self.model.qpos_spring
         for hinge, name in enumerate(self._hinges, 7):
-            self.model.qpos_spring[hinge] = angles.get(name, angles.get(_unsided(name), self.model.qpos_spring[hinge]))
+            aims[hinge] += share * (angles.get(name, angles.get(_unsided(name), aims[hinge])) - aims[hinge])
         self.model.jnt_stiffness[1:] = tone * self._stiffness
         self.model.dof_damping[6:] = self._stiffness * (0.012 + 0.05 * np.sqrt(tone))
 
@@ -108,7 +109,7 @@ class Ragdoll:
         spec = mujoco.MjSpec()
         spec.compiler.degree, spec.memory = False, 1 << 22
         spec.option.timestep, spec.option.tolerance, spec.option.iterations = GRID_STEP_S / _STEPS_A_SAMPLE, 1e-5, 30
-        contact = {"solref": (give_s, 0.7), "friction": (0.7, 0.005, 0.0001)}
+        contact = {"solref": (give_s, 1.0), "friction": (0.7, 0.005, 0.0001)}
         ground = [{"type": "plane", "size": (0, 0, 1), "name": "floor"}, *furniture]
         add_geoms(spec.worldbody, [{**geom, **contact, "contype": 1, "conaffinity": 0} for geom in ground])
         links: dict[str | None, Any] = {None: spec.worldbody}

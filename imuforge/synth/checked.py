@@ -1,6 +1,7 @@
-"""Says which placements and activities were never compared with real people."""
+"""Which placements and activities were compared with real people, and with whom."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from imuforge.body.activities import activity_named
 from imuforge.body.placements import Placement
@@ -10,6 +11,19 @@ from imuforge.sim.traits import Population, shipped_population
 MOCAP = "mocap"
 """The study that had no sensors: it shows how the bones move, but not how a device shakes on them."""
 _ADVICE = "try a classifier on real recordings before relying on it"
+
+
+def people_for(placements: Sequence[str], population: Population | None = None) -> Population | None:
+    """For pockets alone, the cohorts that really wore one, if any did.
+
+    A pocket's mounting holds a pattern that is fitted to one study's own strides, and suits other legs badly.
+    """
+    if {Placement.named(name).kind for name in placements} != {"pocket"}:
+        return population
+    everyone = population or shipped_population()
+    studies = {study for own in everyone.checked.get("pocket", {}).values() for study in own}
+    wearers = {study: cohort for study, cohort in everyone.cohorts.items() if study in studies}
+    return replace(everyone, cohorts=wearers) if wearers else population
 
 
 def notes_on(placements: Sequence[str], activities: Sequence[str], population: Population | None = None) -> list[Note]:

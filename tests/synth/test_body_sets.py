@@ -3,6 +3,7 @@ import pytest
 
 from imuforge import Recipe
 from imuforge.body.activities import ACTIVITIES
+from imuforge.sim.traits import Population
 
 
 def test_every_activity_gives_its_own_windows_and_no_other():
@@ -38,3 +39,16 @@ def test_a_speed_set_takes_every_activity():
     made = [recipe.windows_of(subject) for subject in range(3)]
     assert [len(one) for one in made] == [31] * 3
     assert max(one.truth["speed_mps"].max() for one in made) > 1
+
+
+@pytest.mark.parametrize(
+    ("placements", "wore_one", "has_slow_people"),
+    [("left_pocket", "brisk", False), ("pocket,wrist", "brisk", True), ("pocket", "another study", True)],
+)
+def test_pockets_alone_are_worn_by_the_cohorts_that_wore_one(placements, wore_one, has_slow_people):
+    cohorts = {"brisk": {"walk": {"speed_mps": [2, -9]}}, "slow": {"walk": {"speed_mps": [-5, -9]}}}
+    people = Population({}, cohorts, {"pocket": {"walk": [wore_one]}})
+    recipe = Recipe("har", 8, 3, activities="walk", placements=placements, population=people)
+    speeds_mps = [recipe.windows_of(subject).truth["speed_mps"][0] for subject in range(8)]
+    assert (min(speeds_mps) < 1.1) == has_slow_people
+    assert max(speeds_mps) > 1.3

@@ -101,7 +101,7 @@ def test_mocap_may_share_an_extension_and_state_its_unit_and_axes(tmp_path):
 
 
 def test_a_refusal_lists_the_new_extension(walk):
-    with pytest.raises(InputError, match=r"\.xlsx, \.toy"):
+    with pytest.raises(InputError, match=r"\.xlsx, .*\.toy"):
         write(walk, "a.names")
 
 

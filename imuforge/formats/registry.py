@@ -127,13 +127,18 @@ def read_as(holds: Holds, path: PathLike, **choices: Any) -> Any:
 
 
 def table_format(path: PathLike, start: bytes) -> Format:
-    """The row that reads a table: by its first bytes, or its first lines, or else by its extension."""
+    """The row that reads a table: by its first bytes, an extension all its own, its first lines, or its extension."""
     rows = [row for row in FORMATS if row.holds == "table" and row.reader]
     text = start.replace(b"\0", b"").lstrip(_BYTE_ORDER_MARKS).decode(errors="replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     return next(
         chain(
             (row for row in rows if row.magic and start.startswith(row.magic)),
+            (
+                row
+                for row in rows
+                if row.has_suffix(path) and not (row.magic or row.recognises or row.reader == TEXT_READER)
+            ),
             (row for row in rows if row.recognises and _loaded(row.recognises)(text)),
             (row for row in rows if not row.magic and row.has_suffix(path)),
             rows,

@@ -101,7 +101,7 @@ def _unwrapped(recording: Recording, sensor: Sensor, start_s: float) -> Recordin
     bends = [np.abs(np.diff(v, 2, axis=0))[rows + np.array([[0], [1]]), axes].mean() for v in (whole, values)]
     wrapped = np.asarray(turns.any(axis=1))
     longest_s = np.diff(true_runs(wrapped)).max(initial=0) / recording.rate_hz
-    if not len(rows) or bends[0] > 0.3 * bends[1] or longest_s > 4 * MAX_GAP_S:
+    if not len(rows) or bends[0] > 0.3 * bends[1] or longest_s > 4 * MAX_GAP_S or wrapped.mean() > 0.5:
         return recording
     text = f"the {sensor.name}'s readings overflow and wrap round {where(recording, wrapped, start_s)}; unwrapped them"
     return sensor.replaced(recording, whole).with_notes(Note("repaired", text))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from imuforge.core.arrays import true_runs
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.piece import Piece
 from imuforge.recon.walking.gait import Gait
@@ -14,6 +15,8 @@ from imuforge.signal.weights import ramp
 
 PAUSE_S = 4.0
 """A pause this short is part of the walk, and whatever the person shuffles in it counts."""
+LAPSE_S, _STEADY = 10.0, 0.2
+"""Nobody stops dead and sets off again without breaking step, whatever the timeline says for a few seconds."""
 SWAY_S, REACH_M = 4.0, 0.2
 """Someone who stays is back in place within about so long, and strays no further."""
 
@@ -24,7 +27,21 @@ def at_gait_ticks(piece: Piece, gait: Gait) -> Timeline:
 
 def travelling(gait: Gait, timeline: Timeline) -> Gait:
     """The timeline has the veto, but the rhythm knows better just when a walk begins and ends."""
-    return replace(gait, moving=gait.moving * ramp(moving_mean(timeline.travel, 3), 0.15, 0.35))
+    allowed = ramp(moving_mean(timeline.travel, 3), 0.15, 0.35)
+    for start, stop in true_runs(allowed < 1):
+        if (
+            start
+            and stop < len(allowed)
+            and stop - start <= LAPSE_S * TICK_HZ
+            and _keeps_step(gait, start - 1, stop + 1)
+        ):
+            allowed[start:stop] = 1
+    return replace(gait, moving=gait.moving * allowed)
+
+
+def _keeps_step(gait: Gait, start: int, stop: int) -> bool:
+    cadence_hz = gait.cadence_hz[start:stop]
+    return bool(gait.moving[start:stop].min() > 0.5 and np.ptp(cadence_hz) < _STEADY * cadence_hz.mean())
 
 
 def travel_and_sway_mps(gait: Gait, vel_mps: Series) -> tuple[Series, Series]:

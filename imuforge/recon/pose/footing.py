@@ -73,7 +73,7 @@ def footed(body: Humanoid, poses: dict[str, Floats], way: Way, measured: Collect
     root_m[:, 2] += moving_mean(level, stride / 2) * (wanted_m[:, 2] - root_m[:, 2])
     poses = poses | {"pelvis": pose_rows(root_m, poses["pelvis"][:, 3:])}
     slips_m = np.column_stack([norms(moving_mean(_sole(body, poses, side)[1], 3)) for side in SIDES])
-    stances = (weights > 0.25) & (slips_m * way.rate_hz < _SLIDING_MPS + 0.3 * pace * way.rate_hz)
+    stances = (weights > 0.25) & (slips_m * way.rate_hz < _SLIDING_MPS + 0.6 * pace * way.rate_hz)
     for side, stance in zip(SIDES, stances.T, strict=True):
         poses = _pinned(body, poses, side, stance, np.where(level, floor_m, np.nan), measured)
     return Footed(poses, floor_m, stances)

@@ -21,7 +21,7 @@ from imuforge.core.frames import (
     to_rotvec,
 )
 from imuforge.nets.runner import Weights, run
-from imuforge.recon.pose.networks import LIMB_MEMORY, LIMBS, PARTS, limb_inputs
+from imuforge.recon.pose.networks import AXES_MIRROR, LIMB_MEMORY, LIMBS, PARTS, TICK_MIRROR, limb_inputs, other_side
 from imuforge.signal.averages import Series
 from imuforge.signal.planar import unit
 
@@ -74,6 +74,14 @@ def network_says(weights: Weights, ticks: Mapping[str, Floats], context: Floats,
     inputs = limb_inputs(np.stack([ticks.get(part, nothing) for part in PARTS], axis=1), worn, context)
     rows = np.maximum(np.arange(len(context) - count - LIMB_MEMORY, len(context)), 0)
     return run(LIMBS, weights, inputs[None, rows])[0, LIMB_MEMORY:]
+
+
+def said_both_ways(weights: Weights, ticks: Mapping[str, Floats], context: Floats) -> Floats:
+    """The mean of what the network says of the person and of their mirror image, whose errors differ."""
+    image = network_says(weights, {other_side(part): own * TICK_MIRROR for part, own in ticks.items()}, context)
+    axes = image[:, :-3].reshape(len(image), len(PARTS), 2, 3)[:, [PARTS.index(other_side(part)) for part in PARTS]]
+    back = np.column_stack([(axes * AXES_MIRROR).reshape(len(image), -1), image[:, [-3, -1, -2]]])
+    return np.asarray((network_says(weights, ticks, context) + back) / 2)
 
 
 def fused(

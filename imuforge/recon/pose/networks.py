@@ -51,6 +51,9 @@ LIMBS: list[Layer] = [
 body heights; and the log odds that each foot is planted. The pelvis's own two are zero and the way up."""
 
 NETWORKS = {"mount": (MOUNT, MOUNT_INPUTS), "limbs": (LIMBS, LIMB_INPUTS)}
+_POLAR, _AXIAL = np.array([1, -1, 1], np.float32), np.array([-1, 1, -1], np.float32)
+TICK_MIRROR, AXES_MIRROR = np.stack([_POLAR, _AXIAL, _POLAR]), np.stack([_AXIAL, _POLAR])
+"""What exchanging left and right does to a tick, and to a part's left and up axes."""
 _SCALES = np.array([[1.0], [0.4], [0.15]], np.float32)
 
 
@@ -62,6 +65,10 @@ def load_networks(path: PathLike | None = None) -> Mapping[str, Weights]:
             raise InputError(f"{path}: the weights do not fit the network; make them with `imuforge train pose`")
         networks[name] = own
     return networks
+
+
+def other_side(name: str) -> str:
+    return "_".join({"left": "right", "right": "left"}.get(word, word) for word in name.split("_"))
 
 
 def ticks_of(quat_wxyz: Floats, gyr_radps: Floats, acc_mps2: Floats, rows: int) -> Floats:

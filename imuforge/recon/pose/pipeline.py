@@ -26,7 +26,7 @@ from imuforge.recon.piece import Piece, Settings, split_into_pieces
 from imuforge.recon.pipeline import reconstruct
 from imuforge.recon.placement import detect_activities
 from imuforge.recon.pose.footing import Footed, Way, footed
-from imuforge.recon.pose.limbs import Expected, fused, heading_of, jointed, network_says
+from imuforge.recon.pose.limbs import Expected, fused, heading_of, jointed, said_both_ways
 from imuforge.recon.pose.mounting import Seat, SeatEvidence
 from imuforge.recon.pose.networks import TICK_HZ, context_of, load_networks, ticks_of
 from imuforge.recon.pose.result import PosedBody
@@ -171,7 +171,7 @@ def _posed(
     seats = {sensor.place.limb: sensor.seat.axes for sensor in worn}
     ticks = {part: span.ticks @ seats[part] for part, span in spans.items()}
     told = _as_posed(timeline.at(lead.ticks_s), ticks)
-    said = moving_mean(network_says(weights, ticks, context_of(told.posture, told.activity)), 1.5)
+    said = moving_mean(said_both_ways(weights, ticks, context_of(told.posture, told.activity)), 1.5)
     expected, track = Expected.of(interpolate(lead.time_s, lead.ticks_s, said)), trajectory_at(track, lead.time_s)
     measured = np.stack([compose(span.quat_wxyz, from_matrices(seats[part])) for part, span in spans.items()], axis=1)
     drift_s = _DRIFT_WITH_NORTH_S if all(span.faces_north for span in spans.values()) else DRIFT_S

@@ -14,7 +14,16 @@ from imuforge.core.arrays import Floats, Strings
 from imuforge.core.errors import InputError
 from imuforge.core.frames import compose, to_matrices
 from imuforge.core.sampling import interpolate, interpolate_quaternions
-from imuforge.recon.pose.networks import MOUNT_TICKS, PARTS, TICK_HZ, context_of, ticks_of
+from imuforge.recon.pose.networks import (
+    AXES_MIRROR,
+    MOUNT_TICKS,
+    PARTS,
+    TICK_HZ,
+    TICK_MIRROR,
+    context_of,
+    other_side,
+    ticks_of,
+)
 from imuforge.signal.averages import moving_mean
 from imuforge.sim.mocap.clips import mocap_clip
 from imuforge.sim.people import gait_clip
@@ -49,17 +58,12 @@ class Examples:
     def mirrored(self) -> "Examples":
         """The same people with left and right exchanged."""
         sensors, parts = _other_sides([place.name for place in WORN]), _other_sides(PARTS)
-        polar, axial = np.array([1, -1, 1], np.float32), np.array([-1, 1, -1], np.float32)
-        ticks, axes = (
-            self.ticks[:, sensors] * np.stack([polar, axial, polar]),
-            self.axes[:, parts] * np.stack([axial, polar]),
-        )
+        ticks, axes = self.ticks[:, sensors] * TICK_MIRROR, self.axes[:, parts] * AXES_MIRROR
         return Examples(ticks, self.context, axes, self.height, self.contacts[:, ::-1])
 
 
 def _other_sides(names: Sequence[str]) -> list[int]:
-    swap = {"left": "right", "right": "left"}
-    return [names.index("_".join(swap.get(word, word) for word in name.split("_"))) for name in names]
+    return [names.index(other_side(name)) for name in names]
 
 
 def simulated(person: tuple[int, int]) -> Examples:

@@ -197,6 +197,8 @@ def test_what_version_2_stored_opens():
     bodies = {body.name: body for body in load_scene(folder / "person.npz").bodies}
     assert (bodies["left_shank"].parent, bodies["left_shank"].bone) == ("left_thigh", "LeftLowerLeg")
     assert bodies["left_shank"].inferred and not bodies["pelvis"].inferred
+    stored = json.loads((folder / "calibration.json").read_text(encoding="utf-8"))
+    assert recon.Calibration.load(folder / "calibration.json").scales == stored["scales"]
     assert imuforge.sim.Population.read(folder / "population.safetensors").corrections["walk"]["speed_mps"] == [-2, 0]
 
 

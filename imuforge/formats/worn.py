@@ -8,6 +8,7 @@ from typing import Any
 from imuforge.body.placements import placements_of
 from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike
+from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.formats.columns.selection import SeveralError
 from imuforge.formats.columns.sensors import SeveralSensorsError
@@ -44,14 +45,24 @@ def _sensors_in(source: str, options: dict[str, Any]) -> Iterator[tuple[str, Rec
     if placement:
         yield placements_of([placement])[0].name, read(path, **options)
         return
-    for file in find_recordings(path) or [Path(path)]:
-        try:
-            recording = read(file, **options)
-        except (SeveralError, SeveralSensorsError) as several:
-            for value in several.values:
-                yield _placement_in(value, file), read(file, **options | {"select": _with(options, several.key, value)})
-        else:
-            yield _placement_in(file.name, file), recording
+    files = find_recordings(path) or [Path(path)]
+    named = [file for file in files if placement_and_rest(file.name)[0]] or files
+    others = ", ".join(file.name for file in files if file not in named)
+    notes = [Note("warning", f"left out, as their names hold no placement: {others}")] * bool(others)
+    for file in named:
+        for placement, recording in _sensors_of(file, options):
+            yield placement, recording.with_notes(*notes)
+            notes = []
+
+
+def _sensors_of(file: Path, options: dict[str, Any]) -> Iterator[tuple[str, Recording]]:
+    try:
+        recording = read(file, **options)
+    except (SeveralError, SeveralSensorsError) as several:
+        for value in several.values:
+            yield _placement_in(value, file), read(file, **options | {"select": _with(options, several.key, value)})
+    else:
+        yield _placement_in(file.name, file), recording
 
 
 def _with(options: dict[str, Any], key: str, value: str) -> Any:

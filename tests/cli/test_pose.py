@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import pandas as pd
 import pytest
@@ -30,6 +31,13 @@ def test_named_files_a_folder_and_one_file_give_the_same_body(cli, folder, tmp_p
         assert json.loads(done.out)["measured"] == {"pelvis": "waist", "left_shank": "left_shank"}, done.err
         knees.append(pd.read_csv(tmp_path / "angles.csv").left_knee_deg.to_numpy())
     assert all(knee == pytest.approx(knees[0], abs=0.5) for knee in knees) and knees[0].max() > 40
+
+
+def test_a_folder_s_other_files_are_named_and_left_out(cli, folder, tmp_path):
+    study = shutil.copytree(folder, tmp_path / "study")
+    (study / "angles.csv").write_text("time_s,knee\n0,1\n1,2\n")
+    done = cli("pose", study, "--angles", tmp_path / "out.csv")
+    assert done.code == 0 and done.err.count("no placement: angles.csv") == 1
 
 
 @pytest.mark.parametrize("name", ["body.glb", "body.bvh", "body.html", "body.npz"])

@@ -2,6 +2,8 @@
 
 import time
 
+from threadpoolctl import threadpool_limits
+
 from benchmarks.harness import print_table, real_data
 from imuforge import Recipe
 from imuforge.body.activities import ACTIVITIES
@@ -26,4 +28,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):  # as in a worker; idle BLAS threads would count as processor time
+        main()

@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from imuforge.formats.contents import kind_of as kind_of
     from imuforge.formats.contents import read_windows as read_windows
     from imuforge.formats.datasets import Bout as Bout
-    from imuforge.formats.datasets import DataSet as DataSet
     from imuforge.formats.datasets import read_bouts as read_bouts
+    from imuforge.formats.public_sets import DataSet as DataSet
     from imuforge.formats.recordings import read as read
     from imuforge.formats.trajectories import read_trajectory as read_trajectory
     from imuforge.formats.worn import read_worn as read_worn
@@ -22,7 +22,8 @@ __all__, __getattr__, __dir__ = lazy_exports(
     __name__,
     {
         "contents": ["check_not_input", "find_recordings", "kind_of", "read_windows"],
-        "datasets": ["Bout", "DataSet", "read_bouts"],
+        "datasets": ["Bout", "read_bouts"],
+        "public_sets": ["DataSet"],
         "recordings": ["read"],
         "trajectories": ["read_trajectory"],
         "worn": ["read_worn"],

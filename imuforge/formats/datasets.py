@@ -3,14 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from imuforge.body.activities import usual_name
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.notes import Note, OnNote
@@ -24,6 +23,7 @@ from imuforge.formats.columns.selection import EVERY_VALUE, SeveralError, column
 from imuforge.formats.options import NO_TIME, Options
 from imuforge.formats.parsing.containers import sources_in
 from imuforge.formats.parsing.table import Table
+from imuforge.formats.public_sets import OWN_FILES, DataSet, data_set_of
 from imuforge.formats.recordings import selected_recording, selected_sessions, session_tables, with_companions
 from imuforge.formats.sessions import SessionFiles, sessions_among
 from imuforge.formats.study.facts import Facts, is_at, placement_in, sensor_name
@@ -31,39 +31,6 @@ from imuforge.formats.study.index import INDEX_NAMES
 from imuforge.formats.study.layout import Entry, folders_of, layout_of
 from imuforge.formats.study.pattern import EXAMPLE, Pattern
 
-
-@dataclass(frozen=True)
-class DataSet:
-    """What is known of a public data set. `pattern` is found in the paths of its files."""
-
-    name: str
-    pattern: str = ""
-    activities: Mapping[str, str] = field(default_factory=dict)
-    rate_hz: float | None = None
-    settling_s: float = 0.0
-    """How long its subjects take to get going after a bout's first sample."""
-
-
-def _names(codes: str) -> dict[str, str]:
-    """Our name for each of a data set's labels, from the label itself or from the word after its "="."""
-    words = {code.partition("=")[0]: code.rpartition("=")[2] for code in codes.split()}
-    return {label: usual_name(word) or word for label, word in words.items()}
-
-
-_UCI_NAMED = _names("WALKING WALKING_UPSTAIRS WALKING_DOWNSTAIRS SITTING STANDING LAYING")
-_UCI_ACTIVITIES = _UCI_NAMED | {str(number): name for number, name in enumerate(_UCI_NAMED.values(), 1)}
-_WISDM_ACTIVITIES = _names(
-    "A=walking B=jogging C=stairs D=sitting E=standing F=type G=brush_teeth H=eat_soup I=eat_chips J=eat_pasta K=drink"
-    " L=eat_sandwich M=kick O=catch P=dribble Q=write R=clap S=fold_clothes"
-)
-_MOTIONSENSE_ACTIVITIES = _names("wlk jog ups dws sit std")
-_DATA_SETS = (
-    DataSet("WISDM", r"/data_\d+_(?:accel|gyro)_(?:phone|watch)\.", _WISDM_ACTIVITIES, 20.0, 15.0),
-    DataSet("MotionSense", r"/(?:wlk|jog|ups|dws|sit|std)_\d+/sub_\d+\.csv", _MOTIONSENSE_ACTIVITIES, 50.0),
-    DataSet("HAPT", r"/(?:acc|gyro)_exp\d+_user\d+\.", _UCI_ACTIVITIES, 50.0),
-    DataSet("UCI HAR", r"/total_acc_x_", _UCI_ACTIVITIES, 50.0),
-)
-_OWN_FILES = DataSet("labelled recordings")
 _WATCHES_LEFT_OUT = "phone and watch do not mix; for these give --select file=watch"
 _UNLABELLED = "unlabelled"
 _COLUMNS = "the files' columns"
@@ -82,7 +49,7 @@ class Bout:
     subject: str
     activity: str
     name: str
-    data_set: DataSet = _OWN_FILES
+    data_set: DataSet = OWN_FILES
     placement: str = ""
     take: str = ""
 
@@ -171,7 +138,7 @@ class StudyReader:
 
     def bouts(self, progress: Progress = no_progress) -> Iterator[Bout | Excluded]:
         sessions = self._sessions
-        watches = [s for s in sessions if _data_set_of(s.path).name == "WISDM" and "_watch." in s.path.name]
+        watches = [s for s in sessions if data_set_of(s.path).name == "WISDM" and "_watch." in s.path.name]
         if 0 < len(watches) < len(sessions):
             yield Excluded(f"{len(watches)} watch file(s)", _WATCHES_LEFT_OUT)
             sessions = [session for session in sessions if session not in watches]
@@ -204,7 +171,7 @@ class StudyReader:
     def _bouts_of(self, session: SessionFiles, name: str) -> Iterator[Bout | Excluded]:
         if session not in self._layout.entries:
             raise InputError(f"its path does not fit the pattern {self._pattern and self._pattern.text}")
-        entry, data_set = self._layout.entries[session], _data_set_of(session.path)
+        entry, data_set = self._layout.entries[session], data_set_of(session.path)
         if data_set.name == "MotionSense":
             activity = session.path.parent.name.partition("_")[0]
             entry = replace(entry, facts=replace(entry.facts, activity=activity), doubts={})
@@ -246,7 +213,7 @@ class StudyReader:
             if value := getattr(bout, fact):
                 names[value] = None
                 self._origins[fact][origins[fact]] += 1
-            if fact in entry.doubts and origins[fact] != _COLUMNS and bout.data_set is _OWN_FILES:
+            if fact in entry.doubts and origins[fact] != _COLUMNS and bout.data_set is OWN_FILES:
                 self._doubts[entry.doubts[fact]] = None
         if bout.activity == _UNLABELLED:
             self._doubts[f"nothing names the activity in some files, so they are called {_UNLABELLED}"] = None
@@ -255,7 +222,7 @@ class StudyReader:
         chosen = [v for key, values in self._options.selected.items() if _FACT_KEYS.get(key) == fact for v in values]
         return [*chosen, *self._placements] if fact == "placement" else chosen
 
-    def _is_wanted(self, fact: str, value: str, data_set: DataSet = _OWN_FILES) -> bool:
+    def _is_wanted(self, fact: str, value: str, data_set: DataSet = OWN_FILES) -> bool:
         asked = self._asked(fact)
         if not asked or not value or EVERY_VALUE in asked:
             return True
@@ -277,12 +244,12 @@ def _plain(text: str) -> str:
 
 def _recordings_among(sessions: list[SessionFiles]) -> list[SessionFiles]:
     """An index is no recording, and nor are a public data set's lists of features."""
-    is_public = any(_data_set_of(session.path) is not _OWN_FILES for session in sessions)
+    is_public = any(data_set_of(session.path) is not OWN_FILES for session in sessions)
     return [
         session
         for session in sessions
         if session.kinds
-        or (_data_set_of(session.path) is not _OWN_FILES if is_public else session.path.name not in INDEX_NAMES)
+        or (data_set_of(session.path) is not OWN_FILES if is_public else session.path.name not in INDEX_NAMES)
     ]
 
 
@@ -306,16 +273,12 @@ def _selected(tables: Sequence[Table], selected: Mapping[str, list[str]]) -> lis
     return kept
 
 
-def _data_set_of(path: PurePath) -> DataSet:
-    return next((known for known in _DATA_SETS if re.search(known.pattern, path.as_posix())), _OWN_FILES)
-
-
 def _recordings_in(
     tables: list[Table], options: Options, name: str, told: Facts
 ) -> Iterator[tuple[Recording, Facts] | Excluded]:
     """One for each subject, trial and sensor that the tables hold, with what their columns say of it."""
     has_clock = time_column(tables[0]) is not None and options.time_unit != NO_TIME
-    rate_hz = None if has_clock else _data_set_of(tables[0].source.path).rate_hz or options.rate_hz
+    rate_hz = None if has_clock else data_set_of(tables[0].source.path).rate_hz or options.rate_hz
     sensors = [] if {"sensor", "device"} & set(options.selected) else _sensors_side_by_side(tables)
     parts = [
         (

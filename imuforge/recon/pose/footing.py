@@ -12,13 +12,14 @@ from imuforge.core.frames import from_rotvec, rotate
 from imuforge.core.sampling import interpolate
 from imuforge.signal.averages import moving_mean
 from imuforge.sim.acts.contact import bearing_points_m, planted
-from imuforge.sim.curves.knots import ramp
+from imuforge.sim.curves.knots import soft_positive
 
 _STRIDE_S = 1.1
 _CLIMBING_MPS = 0.06
 _MOST_GIVE_M, _MOST_AIMED_M = 0.1, 0.25
 _STEADY_S = 0.2
-_FLESH = 0.07
+ABOVE_THE_BED = 0.07
+"""The height of the pelvis of someone who lies, in body heights."""
 _SLIDING_MPS = 0.5
 _PIVOT_M = 0.008
 
@@ -54,7 +55,7 @@ def footed(body: Humanoid, poses: dict[str, Floats], way: Way, measured: Collect
     """The legs move the body from stance to stance; what they gain or lose on the track is spread over the strides."""
     floor_m, level = _floor(way)
     above_m = -bearing_points_m(body, poses)[..., 2].min(axis=0)
-    on_bed_m = ramp(way.bed_m + _FLESH * body.height_m - above_m, 0.02) * (way.bed_m > 0)
+    on_bed_m = soft_positive(way.bed_m + ABOVE_THE_BED * body.height_m - above_m, 0.02) * (way.bed_m > 0)
     weights = way.planted**2 * np.exp(-on_bed_m / 0.1)[:, None] * (above_m > 0.25)[:, None]
     borne = np.clip(2 * weights.max(axis=1), 0, 1)
     steps_m = np.stack([_sole(body, poses, side)[1] for side in SIDES], axis=1)

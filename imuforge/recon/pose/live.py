@@ -22,11 +22,11 @@ from imuforge.core.sampling import MAX_GAP_S
 from imuforge.core.scene import Frame
 from imuforge.nets.runner import Weights
 from imuforge.recon.live.tracker import LivePose, LiveTracker
+from imuforge.recon.pose.footing import ABOVE_THE_BED
 from imuforge.recon.pose.limbs import Expected, fused, jointed, network_says
 from imuforge.recon.pose.mounting import SeatEvidence
 from imuforge.recon.pose.networks import CONTEXT, MOUNT_TICKS, TICK_HZ, context_of, load_networks, ticks_of
 from imuforge.recon.pose.pipeline import (
-    BED,
     DOUBTFUL_RAD,
     DRIFT_S,
     FOR_THE_TIMELINE,
@@ -36,6 +36,7 @@ from imuforge.recon.pose.pipeline import (
     one_a_bone,
 )
 from imuforge.signal.averages import Series
+from imuforge.sim.acts.lying import BED
 
 _TICKS_A_LOOK = 20
 _SMOOTHING_S, _CATCHING_UP_S, _CHANGING_S = 0.04, 1.0, 0.4
@@ -227,5 +228,7 @@ class LivePoser:
             pos_m[:, 2].min() - _FLESH_M * (pos_m[:, 2].argmin() not in _BALLS),
             pos_m[_ANKLES, 2].min() - self._body.ankle_m,
         )
-        on_bed_m = (BED + 0.07) * self._body.height_m * self._context[-1][CONTEXT.index("lie")] * (not self._fell)
+        on_bed_m = (
+            (BED + ABOVE_THE_BED) * self._body.height_m * self._context[-1][CONTEXT.index("lie")] * (not self._fell)
+        )
         self._root_m[2], self._feet_m, self._track_m = floor_m + max(-lowest_m, on_bed_m), feet_m, track_m

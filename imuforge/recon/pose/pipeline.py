@@ -32,6 +32,7 @@ from imuforge.recon.pose.networks import TICK_HZ, context_of, load_networks, tic
 from imuforge.recon.pose.result import PosedBody
 from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.resampling import on_one_clock
+from imuforge.sim.acts.lying import BED
 
 RATE_HZ, FRAME_HZ = 120, 60
 FOR_THE_TRACK = ("foot", "waist", "pocket", "thigh", "chest", "shank", "head", "arm", "hand", "wrist")
@@ -41,8 +42,6 @@ FOR_THE_TIMELINE = ("thigh", "pocket", "waist", "chest", "shank", "foot", "head"
 DRIFT_S, _DRIFT_WITH_NORTH_S, JITTER_S = 8.0, 30.0, 0.4
 DOUBTFUL_RAD = 0.6
 _LYING_FROM, _NEARLY_ALL = 0.5, 0.8
-BED = 0.26
-"""In body heights."""
 
 
 def pose(
@@ -186,7 +185,8 @@ def _posed(
     onto_track = from_heading(np.angle(quickly(heading_of(compose(track.quat_wxyz, inverse(lead.quat_wxyz))))))
     attitudes = fused(list(spans), measured, expected.attitudes, slowly, quickly)
     poses = jointed(body.bones(), compose(onto_track[:, None], attitudes))
-    return footed(body, poses, _way(body, track, told.at(lead.time_s), expected), spans), told.at(lead.time_s).activity
+    told = told.at(lead.time_s)
+    return footed(body, poses, _way(body, track, told, expected), spans), told.activity
 
 
 def _as_posed(told: Timeline, ticks: Mapping[str, Floats]) -> Timeline:

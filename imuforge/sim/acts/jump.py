@@ -11,7 +11,7 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.sim.acts.act import Act, Beats, Cue, Labels, Performance, labelled
 from imuforge.sim.acts.contact import bearings, feet_of, planted
 from imuforge.sim.acts.figure import figure
-from imuforge.sim.curves.knots import Wander, eased, ramp
+from imuforge.sim.curves.knots import Wander, eased, soft_positive
 from imuforge.sim.traits import Trait
 
 TRAITS = {
@@ -82,7 +82,7 @@ def _jump(cue: Cue) -> Performance:
 
     def poses(names: Collection[str], time_s: Floats) -> Poses:
         up_m, noise = height(time_s), own["wobble"] * wobble(time_s)
-        dip_m, swing_m = ramp(-up_m, 0.03), height(time_s - own["arm_lag_s"])
+        dip_m, swing_m = soft_positive(-up_m, 0.03), height(time_s - own["arm_lag_s"])
         bow_rad = own["lean"] + own["fold"] * dip_m
         angles = {"lean": 0.6 * bow_rad + noise[0], "bend": 0.4 * bow_rad + noise[1], "nod": -0.5 * bow_rad}
         angles |= {
@@ -94,16 +94,19 @@ def _jump(cue: Cue) -> Performance:
         }
         angles |= {"shoulder": own["shoulder"] + own["arm_swing"] * swing_m + 2 * noise[5], "lift": 0.15 + noise[6]}
         angles |= {
-            "elbow": ramp(own["elbow"] + own["elbow_swing"] * swing_m, 0.1),
+            "elbow": soft_positive(own["elbow"] + own["elbow_swing"] * swing_m, 0.1),
             "prone": own["prone"] + 4 * noise[7],
         }
-        rise_m = ramp(up_m, 0.012) - 0.012 * np.log(2) * np.exp(-((up_m / 0.03) ** 2))
+        rise_m = soft_positive(up_m, 0.012) - 0.012 * np.log(2) * np.exp(-((up_m / 0.03) ** 2))
         pitch_rad = _TIPTOE_RAD * np.tanh(np.maximum(rise_m, 0) / tiptoe_m) / np.tanh(1)
         under_way = eased((time_s - height.start_s) / _WINDING_UP_S) * eased((height.end_s - time_s) / _WINDING_UP_S)
         hips_m = standing_m + up_m - own["crouch_m"] * under_way
         pelvis_m = np.column_stack([middle_m[0] + 0.02 - 0.3 * dip_m, middle_m[1] + 0.2 * noise[3], hips_m])
         wanted = {*names, *(name.replace("thigh", "shank") for name in names)}
-        lifted = {side: _on_tiptoe(cue, *feet[side], pitch_rad, ramp(up_m - tiptoe_m - 0.004, 0.002)) for side in SIDES}
+        lifted = {
+            side: _on_tiptoe(cue, *feet[side], pitch_rad, soft_positive(up_m - tiptoe_m - 0.004, 0.002))
+            for side in SIDES
+        }
         return planted(body, figure(body, angles | {"toes": pitch_rad}, pelvis_m, wanted), lifted, bend=True)
 
     def labels(time_s: Floats) -> Labels:

@@ -22,6 +22,8 @@ TRAITS = {
     "curl": Trait(0.7, 0.25),
     "restlessness": Trait(0.002, 0.7, ratio=True),
 }
+BED = 0.26
+"""The usual height of one, in body heights."""
 _ON_A_BED = 0.65
 _FACING = {np.pi: 0.5, np.pi / 2: 0.2, -np.pi / 2: 0.2, 0.0: 0.1}
 """The turn about the long axis away from face down, and how often people lie so."""
@@ -125,7 +127,7 @@ def _get_up(cue: Cue) -> Performance:
 
 def _lie(cue: Cue) -> Performance:
     opens = cue.before is None
-    bed_m = 0.26 * cue.person.body.height_m * (cue.rng.random() < _ON_A_BED) if opens else cue.support_m
+    bed_m = BED * cue.person.body.height_m * (cue.rng.random() < _ON_A_BED) if opens else cue.support_m
     pose = _resting(cue, np.pi / 2, np.zeros(2), bed_m) if opens else cue.last
     size_rad, breath_rad = cue.traits(TRAITS)["restlessness"], cue.rng.uniform(0, 2 * np.pi)
     shifts = {name: Wander(cue.rng, cue.duration_s, 1.2, 3, 1.1) for name in pose if not name.endswith("toes")}

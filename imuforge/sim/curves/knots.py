@@ -72,6 +72,6 @@ def eased(share: Floats) -> Floats:
     return np.asarray(share * share * share * (10 + share * (6 * share - 15)))
 
 
-def ramp(values: Floats, softness: float) -> Floats:
+def soft_positive(values: Floats, softness: float) -> Floats:
     """`max(values, 0)` with its corner rounded."""
     return np.asarray(softness * np.logaddexp(0, values / softness))

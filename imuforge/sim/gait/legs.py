@@ -8,7 +8,7 @@ import numpy as np
 
 from imuforge.body.skeleton import SIDES
 from imuforge.core.arrays import Floats
-from imuforge.sim.curves.knots import Between, ramp, through
+from imuforge.sim.curves.knots import Between, soft_positive, through
 from imuforge.sim.gait.feet import foot_at, liked_knee_rad
 from imuforge.sim.gait.plan import Plan
 from imuforge.sim.gait.posture import Posture
@@ -43,8 +43,8 @@ def settle_legs(plan: Plan) -> None:
     # A foot in the air is drawn up as far as the knee likes, but never pushed down.
     misfit = np.hypot(apart, drop + between.value(height)) - liked
     planted = misfit - _GIVE * np.tanh(misfit / _GIVE)
-    length = liked + planted + (-ramp(-misfit, 0.005) - planted) * (1 - (1 - freedom) ** 3)
-    plan.knees_rad = [through(2 * np.arccos(1 - ramp(1 - own, 0.002))) for own in length]
+    length = liked + planted + (-soft_positive(-misfit, 0.005) - planted) * (1 - (1 - freedom) ** 3)
+    plan.knees_rad = [through(2 * np.arccos(1 - soft_positive(1 - own, 0.002))) for own in length]
 
 
 def _feet_from_hips(plan: Plan, phase: Floats, hips: list[tuple[Floats, Floats]]) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 from imuforge.body.skeleton import ARM, LEG, SIDES, pose_rows, sided
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import compose, from_heading, from_yaw_roll_raise, inverse, rotate
-from imuforge.sim.curves.knots import Between, ramp
+from imuforge.sim.curves.knots import Between, soft_positive
 from imuforge.sim.gait.feet import foot_at
 from imuforge.sim.gait.plan import HARMONICS, Plan
 from imuforge.sim.gait.style import KNEE_KNOTS
@@ -101,7 +101,9 @@ class Posture:
         knots = self._plan.knees_rad[number]
         bent_rad = Between(self._phase * KNEE_KNOTS / 2, len(knots)).value(knots) / 2
         extra_m = span_m - leg_m * np.cos(bent_rad)
-        extra_m -= ramp(extra_m, 0.004) * (1 - (1 - foot.freedom) ** 3)  # a foot in the air is drawn up instead
+        extra_m -= soft_positive(extra_m, 0.004) * (
+            1 - (1 - foot.freedom) ** 3
+        )  # a foot in the air is drawn up instead
         level = np.zeros_like(extra_m)
         ankle_m = np.stack([extra_m * np.sin(bent_rad), level, -leg_m / 2 - extra_m * np.cos(bent_rad)], axis=1)
         thigh, shank = (yaw_rad, roll_rad, line_rad + bent_rad), (yaw_rad, roll_rad, line_rad - bent_rad)
@@ -142,8 +144,10 @@ class Posture:
         shoulder_rad, elbow_rad, lift_rad, cross_rad = carried + busy * (placed - carried) + freedom * angles
         twist_rad = gain * self._wave("arm_twist") + self._wave("twist_bob", 2) + self[f"stray_{side}_twist"]
         twist_rad = np.tanh(twist_rad * (1 + freedom) / 2)
-        upper = compose(torso_wxyz, from_yaw_roll_raise(-sign * cross_rad, sign * ramp(lift_rad, 0.04), shoulder_rad))
-        forearm = compose(upper, from_yaw_roll_raise(level, level, ramp(elbow_rad, 0.07)))
+        upper = compose(
+            torso_wxyz, from_yaw_roll_raise(-sign * cross_rad, sign * soft_positive(lift_rad, 0.04), shoulder_rad)
+        )
+        forearm = compose(upper, from_yaw_roll_raise(level, level, soft_positive(elbow_rad, 0.07)))
         wrist, palm_in = (compose(forearm, from_heading(sign * (own - twist_rad))) for own in (1.5, -1.3))
         return upper, wrist, palm_in
 

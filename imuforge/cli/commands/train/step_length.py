@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from imuforge.cli.commands.train import CheckpointsOption
+from imuforge.cli.commands.train import CheckpointsOption, subjects_in
 from imuforge.cli.output import JsonFlag, progress_bar, report
 
 
@@ -31,14 +31,13 @@ def step_length(
     """Rebuild the network from which --method steps takes the length of a step."""
     from imuforge.train.step_length.run import train_step_length
 
-    unseen = [subject.strip() for subject in hold_out.split(",") if subject.strip()]
     with progress_bar("Training") as progress:
         summary = train_step_length(
             output,
             data,
             people=people,
             steps=steps,
-            hold_out=unseen,
+            hold_out=subjects_in(hold_out),
             seed=seed,
             progress=progress,
             checkpoints=checkpoints,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from imuforge.cli.commands.train import CheckpointsOption
+from imuforge.cli.commands.train import CheckpointsOption, subjects_in
 from imuforge.cli.output import JsonFlag, progress_bar, report
 
 
@@ -28,14 +28,13 @@ def walking(
     """Train the network with which --method steps tells stairs from level ground."""
     from imuforge.train.walking.run import train_walking
 
-    unseen = [subject.strip() for subject in hold_out.split(",") if subject.strip()]
     with progress_bar("Training") as progress:
         summary = train_walking(
             output,
             data,
             people=people,
             steps=steps,
-            hold_out=unseen,
+            hold_out=subjects_in(hold_out),
             seed=seed,
             progress=progress,
             checkpoints=checkpoints,

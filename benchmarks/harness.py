@@ -11,6 +11,8 @@ from pathlib import Path
 import imuforge
 
 ROOT = Path(__file__).resolve().parent.parent
+TABLES_VARIABLE = "IMUFORGE_BENCH_TABLES"
+Rows = Sequence[Mapping[str, object]]
 
 # A child starts with its parent's peak memory on its record, so a small process in between does the measuring.
 _MEASURE = """
@@ -64,11 +66,23 @@ def run_measured(command: Sequence[object], *, cwd: Path | None = None, quiet: b
     return seconds, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
 
 
-def print_table(title: str, rows: Sequence[Mapping[str, object]]) -> None:
-    """Print rows as a Markdown table, ready for the docs."""
+def print_table(title: str, rows: Rows) -> None:
+    """Detail for whoever runs the benchmark."""
+    print(f"\n{title}\n\n{_table(rows)}", flush=True)
+
+
+def publish(rows: Rows) -> None:
+    """A table for the results page. The benchmark's docstring stands above it as the method."""
+    print(f"\n{_table(rows)}", flush=True)
+    if TABLES_VARIABLE in os.environ:
+        with Path(os.environ[TABLES_VARIABLE]).open("a", encoding="utf-8") as tables:
+            tables.write(f"{_table(rows)}\n\n")
+
+
+def _table(rows: Rows) -> str:
     names = list(dict.fromkeys(name for row in rows for name in row))
-    lines = [names, ["---"] * len(names), *([_cell(row.get(name, "")) for name in names] for row in rows)]
-    print(f"\n{title}\n", *(f"| {' | '.join(line)} |" for line in lines), sep="\n", flush=True)
+    head, *body = [names, *([_cell(row.get(name, "")) for name in names] for row in rows)]
+    return "\n".join([f"| {' | '.join(head)} |", f"|{'---|' * len(names)}", *(f"| {' | '.join(x)} |" for x in body)])
 
 
 def _cell(value: object) -> str:

@@ -1,5 +1,7 @@
 """Parquet, read on the calling thread alone: Arrow's threads must hold no Python object (see `arrow.reader_of`)."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -8,9 +10,10 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from imuforge.core.errors import InputError
-from imuforge.formats import arrow, limits
+from imuforge.formats import arrow, limits, parquet_seal
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.containers import ByteSource
+from imuforge.formats.parsing.damage import refusing_damaged
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.tables import Columns, arrow_table
 
@@ -28,29 +31,41 @@ def read_parquet(source: ByteSource, options: Options, head_only: bool) -> list[
 
 def write_parquet(columns: Columns, path: Path) -> None:
     with path.open("wb") as file:
-        pyarrow.parquet.write_table(arrow_table(columns, slice(None), defuse=False), file)
+        pyarrow.parquet.write_table(arrow_table(columns, slice(None), defuse=False), file, write_page_checksum=True)
+    parquet_seal.add(path)
 
 
 def read_frame(path: Path) -> "pd.DataFrame":
     """In place of `pandas.read_parquet`, which reads ahead on those threads even when told to use none."""
-    with path.open("rb") as stream:
-        frame: pd.DataFrame = _opened(stream).read(use_threads=False).to_pandas(use_threads=False)
+    with path.open("rb") as stream, _opened(stream) as file:
+        table = file.read(use_threads=False)
+        with refusing_damaged("the Parquet file"):  # pandas acts on notes of its own in the footer
+            table.validate(full=True)
+            frame: pd.DataFrame = table.to_pandas(use_threads=False)
     return frame
 
 
-def _opened(stream: IO[bytes]) -> pyarrow.parquet.ParquetFile:
-    return pyarrow.parquet.ParquetFile(stream, pre_buffer=False)
+@contextmanager
+def _opened(stream: IO[bytes], head_only: bool = False) -> Iterator[pyarrow.parquet.ParquetFile]:
+    """Every reader comes through here: checksums are verified, and Arrow's errors in the block become one line."""
+    parquet_seal.verify(stream, footer_only=head_only)
+    try:
+        file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False, page_checksum_verification=True)
+        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+        yield file
+    except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
+        cause = " ".join(str(error).split())[:160]
+        raise InputError(f"not a usable Parquet file ({cause}); copy or export it again") from error
 
 
 def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
-    try:
-        file = _opened(stream)
-        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+    with _opened(stream, head_only) as file:
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
         parts: list[list[Any]] = [[] for _ in names]
         unpacked_bytes = 0
         rows = _HEAD_ROWS if head_only else 2**15
         for batch in file.iter_batches(rows, columns=list(dict.fromkeys(names)), use_threads=False):
+            batch.validate(full=True)
             unpacked_bytes += batch.nbytes
             limits.check_size(unpacked_bytes, 8 * source.stored_bytes)
             for column, values in zip(parts, batch.columns, strict=True):
@@ -62,8 +77,6 @@ def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
         columns = [np.concatenate(p) if isinstance(p[0], np.ndarray) else pa.chunked_array(p) for p in parts]
         timed = {field.name for field in file.schema_arrow if _is_time(field.type)}
         return Table(source, [f"{name} time [s]" if name in timed else name for name in names], columns)
-    except (pa.ArrowException, UnicodeDecodeError) as error:
-        raise InputError(f"not a usable Parquet file ({error}); export it again") from error
 
 
 def _is_time(kind: pa.DataType) -> bool:

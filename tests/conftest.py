@@ -68,3 +68,10 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Makes a few hundred rows take the way that a day's take: many blocks, in temporary files."""
+    monkeypatch.setattr("imuforge.core.long_arrays.BLOCK_ROWS", 97)
+    monkeypatch.setattr("imuforge.core.long_arrays.IN_MEMORY_BYTES", 1024)

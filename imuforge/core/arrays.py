@@ -1,16 +1,22 @@
 """Array types, and the checks that core types run on construction."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks, blocks_of, by_block, rows_where, steps_of, taken
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Strings = NDArray[np.str_]
+"""Of a fixed width, unless one long text would waste memory so: then the rows share Python's own strings."""
+
+_WIDEST_TEXT = 64
+_SMALL_TEXTS_BYTES = 2**22
 
 
 def checked_floats(values: ArrayLike, name: str, shape: tuple[int | None, ...], dtype: type = np.float64) -> Floats:
@@ -20,23 +26,43 @@ def checked_floats(values: ArrayLike, name: str, shape: tuple[int | None, ...], 
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold numbers: {error}") from error
     _check_shape(array, name, shape)
-    if not np.isfinite(array).all():
-        row = int(np.argwhere(~np.isfinite(array))[0][0])
-        raise InputError(f"{name} holds NaN or infinity, first in row {row}; drop or fill those rows")
+    for rows in blocks(len(array), array[:1].nbytes):
+        if not np.isfinite(array[rows]).all():
+            row = rows.start + int(np.argwhere(~np.isfinite(array[rows]))[0][0])
+            raise InputError(f"{name} holds NaN or infinity, first in row {row}; drop or fill those rows")
     return array
 
 
 def checked_strings(values: ArrayLike, name: str, count: int) -> Strings:
-    array = np.asarray(values).astype(np.str_, copy=False)
+    is_listed = isinstance(values, list | tuple) and set(map(type, values)) <= {str, np.str_}
+    array = np.asarray(values, dtype=object if is_listed else None)
     _check_shape(array, name, (count,))
-    return array
+    if array.dtype.kind not in "OT":
+        return array.astype(np.str_, copy=False)
+    array = array.astype(object, copy=False)
+    texts = {item for part in blocks_of(array) for item in set(part.tolist())}
+    if not all(isinstance(text, str) for text in texts):
+        return checked_strings([item.decode() if isinstance(item, bytes) else str(item) for item in array], name, count)
+    dtype = _text_type(texts, count)
+    return array if dtype.hasobject else by_block(lambda part: part.astype(dtype), array)
+
+
+def texts_at(texts: Sequence[str], codes: Ints) -> Strings:
+    """The text that each code stands for."""
+    return taken(np.array(texts, _text_type(texts, max(codes.size, len(texts)))), codes)
+
+
+def _text_type(texts: Iterable[str], count: int) -> np.dtype[Any]:
+    """One long text must not make every row as wide."""
+    longest = max([1, *map(len, texts)])
+    return np.dtype(object if longest > _WIDEST_TEXT and 4 * longest * count > _SMALL_TEXTS_BYTES else f"U{longest}")
 
 
 def checked_clock(values: ArrayLike) -> Floats:
     time_s = checked_floats(values, "time_s", (None,))
     if len(time_s) < 2:
         raise InputError(f"at least 2 samples are needed, and there are {len(time_s)}")
-    backward = np.flatnonzero(time_s[1:] <= time_s[:-1])
+    backward = rows_where(lambda steps_s: steps_s <= 0, steps_of(time_s))
     if len(backward):
         raise InputError(f"time_s must rise from row to row, and does not at row {backward[0] + 1}; sort the rows")
     return time_s
@@ -45,10 +71,10 @@ def checked_clock(values: ArrayLike) -> Floats:
 def checked_quaternions(values: ArrayLike, name: str, shape: tuple[int | None, ...]) -> Floats:
     """Unit quaternions. Those that are already unit keep their bits, so that a file reads back as written."""
     quat = checked_floats(values, name, (*shape, 4))
-    size = np.sqrt(np.einsum("...i,...i->...", quat, quat))[..., None]
-    if (size < 1e-6).any():
+    sizes = np.array([(size.min(initial=1), size.max(initial=1)) for size in map(norms, blocks_of(quat))])
+    if (sizes < 1e-6).any():
         raise InputError(f"{name} holds an all-zero quaternion; drop those rows or leave the orientation out")
-    return quat if np.abs(size - 1).max(initial=0) < 1e-9 else quat / size
+    return quat if (np.abs(sizes - 1) < 1e-9).all() else by_block(lambda part: part / norms(part)[..., None], quat)
 
 
 def set_fields(instance: object, **fields: object) -> None:

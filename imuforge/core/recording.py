@@ -19,6 +19,7 @@ from imuforge.core.arrays import (
     set_fields,
 )
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import steps_of, taken
 from imuforge.core.notes import Note
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class Recording:
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Recording:
         fields = ("time_s", "acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa", "labels")
-        return replace(self, **{f: getattr(self, f)[rows] for f in fields if getattr(self, f) is not None})
+        return replace(self, **{f: taken(getattr(self, f), rows) for f in fields if getattr(self, f) is not None})
 
     @property
     def duration_s(self) -> float:
@@ -104,6 +105,10 @@ class Recording:
 
 def clock_rate_hz(time_s: Floats) -> float:
     """The mean rate of a clock, leaving out gaps. A median would be misled by stamps that come in bursts."""
-    steps = np.diff(time_s)
-    usual = steps[steps <= max(5 * float(np.quantile(steps, 0.9, method="lower")), 0.1)]
-    return float(len(usual) / usual.sum())
+    longest_s = 0.1
+    # Where nine steps in ten are short, the quantile cannot raise the limit, and the steps need not be held at once.
+    if sum(np.count_nonzero(5 * steps <= longest_s) for steps in steps_of(time_s)) <= 0.9 * len(time_s):
+        longest_s = max(5 * float(np.quantile(np.diff(time_s), 0.9, method="lower", overwrite_input=True)), longest_s)
+    usual = (steps[steps <= longest_s] for steps in steps_of(time_s))
+    count, total_s = np.sum([(len(steps), steps.sum()) for steps in usual], axis=0)
+    return float(count / total_s)

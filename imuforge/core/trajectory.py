@@ -17,6 +17,7 @@ from imuforge.core.arrays import (
     checked_strings,
     set_fields,
 )
+from imuforge.core.long_arrays import taken
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +67,7 @@ class Trajectory:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Trajectory:
-        return replace(self, **{f: getattr(self, f)[rows] for f in BY_SAMPLE if getattr(self, f) is not None})
+        return replace(self, **{f: taken(getattr(self, f), rows) for f in BY_SAMPLE if getattr(self, f) is not None})
 
     @property
     def duration_s(self) -> float:

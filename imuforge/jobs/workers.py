@@ -1,4 +1,4 @@
-"""Makes subjects in this process, on local cores or on a Dask cluster, and hands them back in order."""
+"""Runs a task on each item in this process, on local cores or on a Dask cluster, and gives the results in order."""
 
 import multiprocessing
 import operator
@@ -12,62 +12,70 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 from threadpoolctl import threadpool_limits
 
-from imuforge.core.errors import ImuforgeError, InputError
+from imuforge.core.errors import ImuforgeError, InputError, check_range
 from imuforge.core.lazy import require
-from imuforge.core.windows import Windows
 
-Task = Callable[[int], Windows]
+Item = TypeVar("Item")
+Made = TypeVar("Made")
 
+_MOST_WORKERS = 61  # what Windows can wait on
 _AHEAD_A_WORKER = 3
 _PATIENCE_S = 20
-_RESUME = "run the same command again; a folder of shards carries on where it stopped"
-_OWN_TASK: list[Task] = []
+_RESUME = "run the same command again; an output folder carries on where it stopped"
+_OWN_TASK: list[Callable[[Any], Any]] = []
 """A worker's task. It may hold a whole folder of recordings, so it is sent once."""
 
 
+def worker_count(asked: int | None, worth: int) -> int:
+    """As many as were asked for; or else as many as the job is worth, and there are cores for."""
+    workers = max(min(os.cpu_count() or 1, worth, _MOST_WORKERS), 1) if asked is None else asked
+    check_range("the number of workers", workers, 1, _MOST_WORKERS)
+    return workers
+
+
 def made_in_order(
-    task: Task, subjects: Iterable[int], workers: int, scheduler: str | None
-) -> Generator[Windows, None, None]:
-    """Only a few results wait at a time, so memory does not grow with the number of subjects."""
+    task: Callable[[Item], Made], items: Iterable[Item], workers: int, scheduler: str | None
+) -> Generator[Made, None, None]:
+    """Only a few results wait at a time, so memory does not grow with the number of items."""
     if scheduler is not None:
-        yield from _on_cluster(task, subjects, scheduler)
+        yield from _on_cluster(task, items, scheduler)
     elif workers > 1:
-        yield from _on_cores(task, subjects, workers)
+        yield from _on_cores(task, items, workers)
     else:
-        yield from map(task, subjects)
+        yield from map(task, items)
 
 
-def _in_order(submit: Callable[[int], Any], subjects: Iterable[int], workers: Callable[[], int]) -> Iterator[Windows]:
+def _in_order(submit: Callable[[Item], Any], items: Iterable[Item], workers: Callable[[], int]) -> Iterator[Any]:
     waiting: deque[Any] = deque()
-    for subject in subjects:
-        waiting.append(submit(subject))
+    for item in items:
+        waiting.append(submit(item))
         if len(waiting) >= _AHEAD_A_WORKER * max(workers(), 1):
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
 
 
-def _on_cores(task: Task, subjects: Iterable[int], workers: int) -> Iterator[Windows]:
+def _on_cores(task: Callable[[Item], Made], items: Iterable[Item], workers: int) -> Iterator[Made]:
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (task,))
     try:
-        yield from _in_order(lambda subject: pool.submit(_run_own_task, subject), subjects, lambda: workers)
+        yield from _in_order(lambda item: pool.submit(_run_own_task, item), items, lambda: workers)
     except BrokenExecutor as error:
-        guard = "in a script, build under `if __name__ == '__main__':`"
+        guard = "in a script, call it under `if __name__ == '__main__':`"
         raise ImuforgeError(f"a worker process died, perhaps for lack of memory; {_RESUME} ({guard})") from error
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _run_own_task(subject: int) -> Windows:
-    return _OWN_TASK[0](subject)
+def _run_own_task(item: Any) -> Any:
+    return _OWN_TASK[0](item)
 
 
-def _start_worker(task: Task) -> None:
+def _start_worker(task: Callable[[Any], Any]) -> None:
     """The workers fill the cores already, so BLAS threads of their own only get in each other's way."""
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for libraries that load later
     threadpool_limits(1)
@@ -99,8 +107,8 @@ def _check_listening(address: str) -> None:
         raise InputError(f"{address}: no Dask scheduler answers ({error}); give tcp://HOST:PORT of one") from error
 
 
-def _on_cluster(task: Task, subjects: Iterable[int], address: str) -> Iterator[Windows]:
-    """Results come back to this process, so the workers need imuforge but no shared disk."""
+def _on_cluster(task: Callable[[Item], Made], items: Iterable[Item], address: str) -> Iterator[Made]:
+    """The workers need imuforge. Results come back here, so a task that opens no file needs no shared disk."""
     distributed = require("distributed", extra="cluster", purpose="--scheduler")
     _check_listening(address)
     try:
@@ -114,7 +122,7 @@ def _on_cluster(task: Task, subjects: Iterable[int], address: str) -> Iterator[W
                 warnings.filterwarnings("ignore", "Sending large graph")
                 shared = client.submit(pickle.loads, pickle.dumps(task), pure=False)
             submit = partial(client.submit, operator.call, shared, pure=False)
-            yield from _in_order(submit, subjects, lambda: sum(client.nthreads().values()))
+            yield from _in_order(submit, items, lambda: sum(client.nthreads().values()))
         except ImuforgeError:
             raise
         except Exception as error:  # whatever a lost scheduler, or a worker without imuforge, comes back as

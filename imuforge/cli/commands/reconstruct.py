@@ -39,6 +39,12 @@ def reconstruct(
     kalman: Annotated[bool, typer.Option(help="Filter the estimates of the speed methods.")] = True,
     front_end: Annotated[str | None, typer.Option(help="The method that gives GDSR its rough track.")] = None,
     extension: Annotated[str, typer.Option("--format", help="For a folder: the extension of each track.")] = "csv",
+    workers: Annotated[
+        int | None, typer.Option(help="For a folder: local processes. Default: as many as help.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="For a folder: run on the Dask cluster with this scheduler.")
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Turn a recording into a 3D trajectory, and say what the person did."""
@@ -48,8 +54,9 @@ def reconstruct(
     options |= {"use_magnetometer": magnetometer, "height_m": height, "calibration": calibration, "model": model}
     options |= {"kalman": kalman, "front_end": front_end, "read_options": read_options}
     if is_batch(source):
-        _many(source, output, options | {"extension": extension}, as_json)
+        _many(source, output, options | {"extension": extension, "workers": workers, "scheduler": scheduler}, as_json)
     else:
+        tell(["warning: --scheduler is for a folder of recordings; this one is done here"] * bool(scheduler))
         _one(source, output, options, as_json)
 
 
@@ -92,7 +99,10 @@ def _many(folder: Path, output: Path, options: dict[str, Any], as_json: bool) ->
     done = [(item, item.result) for item in items if item.result]
     tell(f"warning: {item.source}: {warning}" for item, result in done for warning in result["warnings"])
     tell(f"failed: {failure}" for failure in failures)
-    lines = (f"{item.output}  {result['placement']}, {result['summary']['distance_m']:.1f} m" for item, result in done)
+    lines = (
+        f"{item.output}  {result['placement']}, {result['summary']['distance_m']:.1f} m{' (kept)' * item.kept}"
+        for item, result in done
+    )
     report({"recordings": [asdict(item) for item in items]}, as_json, lines)
     if failures:
         raise InputError(f"{folder}: {len(failures)} of {len(items)} recordings failed, as above; the rest are written")

@@ -1,6 +1,5 @@
 """Builds a synthetic data set, as one file or as a folder of shards, and reads it back."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from imuforge import __version__
-from imuforge.core.errors import InputError, check_range
+from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, check_output, save_npz
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
@@ -18,14 +17,13 @@ from imuforge.core.windows import Windows
 from imuforge.formats.window_sets.shards import Manifest, label_counts
 from imuforge.jobs.dataset.recipe import Recipe
 from imuforge.jobs.dataset.sources import Examples
-from imuforge.jobs.workers import made_in_order
+from imuforge.jobs.workers import made_in_order, worker_count
 
 if TYPE_CHECKING:
     from imuforge.jobs.dataset.pytorch import WindowDataset
 
 _MOST_FILE_BYTES = 1 << 30
 _BYTES_WORTH_A_WORKER = 3 << 20
-_MOST_WORKERS = 61  # what Windows can wait on
 
 
 @dataclass(frozen=True)
@@ -53,9 +51,7 @@ def build_dataset(
     scheduler. The bytes are the same whichever does the work.
     """
     path, size = _checked_output(recipe, Path(output)), recipe.subjects * recipe.subject_bytes
-    if workers is None:
-        workers = max(min(os.cpu_count() or 1, size // _BYTES_WORTH_A_WORKER, recipe.subjects, _MOST_WORKERS), 1)
-    check_range("the number of workers", workers, 1, _MOST_WORKERS)
+    workers = worker_count(workers, min(size // _BYTES_WORTH_A_WORKER, recipe.subjects))
 
     def made(subjects: Sequence[int]) -> Iterator[Windows]:
         done = recipe.subjects - len(subjects)

@@ -6,7 +6,7 @@ from itertools import count, product
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.nets.layers import Conv, Dense, Layer, Pool, Residual, Summary
+from imuforge.nets.layers import Conv, Dense, Layer, Pool, Recurrent, Residual, Summary
 from imuforge.signal.windows import cut
 
 Weights = Mapping[str, Floats]
@@ -29,13 +29,40 @@ def _through(layers: Sequence[Layer], pairs: Iterator[list[Floats]], values: Flo
                 values += bias
                 if layer.relu:
                     np.maximum(values, 0, out=values)
-            case Pool(size, by):
-                values = getattr(cut(values, size, size, axis=1), by)(axis=2)
+            case Pool(size, by, overlap):
+                padded = np.pad(values, ((0, 0), (overlap, 0), (0, 0))) if overlap else values
+                values = getattr(cut(padded, size + overlap, size, axis=1), by)(axis=2)
             case Summary():
                 values = np.hstack([values.mean(axis=1), values.max(axis=1)])
-            case Residual(inner):
-                values = values + _through(inner, pairs, values)
+            case Recurrent(_, depth):
+                values = _both_ways(values, pairs, depth)
+            case Residual(inner, shortcut, relu):
+                values = _through(inner, pairs, values) + _through(shortcut, pairs, values)
+                if relu:
+                    np.maximum(values, 0, out=values)
     return values
+
+
+def _both_ways(values: Floats, pairs: Iterator[list[Floats]], depth: int) -> Floats:
+    for _ in range(depth):
+        forth, back = _lstm_states(values, *next(pairs)), _lstm_states(values[:, ::-1], *next(pairs))
+        values = np.concatenate([forth, back[:, ::-1]], axis=2)
+    return np.hstack([forth[:, -1], back[:, -1]])
+
+
+def _lstm_states(values: Floats, kernel: Floats, bias: Floats) -> Floats:
+    state = memory = np.zeros((len(values), len(bias) // 4), values.dtype)
+    states = []
+    for row in values.swapaxes(0, 1):
+        enter, keep, news, show = np.split(np.hstack([row, state]) @ kernel + bias, 4, axis=1)
+        memory = _sigmoid(keep) * memory + _sigmoid(enter) * np.tanh(news)
+        state = _sigmoid(show) * np.tanh(memory)
+        states.append(state)
+    return np.stack(states, axis=1)
+
+
+def _sigmoid(values: Floats) -> Floats:
+    return 0.5 + 0.5 * np.tanh(values / 2)
 
 
 def _convolved(values: Floats, kernel: Floats, layer: Conv) -> Floats:

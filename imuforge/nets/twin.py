@@ -1,10 +1,12 @@
 """A list of layers as a torch module to train, and its weights for the NumPy runner. Needs the `learn` extra."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from imuforge.nets.files import Arrays
-from imuforge.nets.layers import Conv, Dense, Dropout, Layer, Pool, Residual, Summary, channels_after
+from imuforge.nets.layers import Conv, Dense, Dropout, Layer, Pool, Recurrent, Residual, Summary, channels_after
 
 if TYPE_CHECKING:
     import torch
@@ -13,25 +15,41 @@ else:
 
 
 class Twin(torch.nn.Module):
-    """Takes and gives what `runner.run` does."""
+    """Takes and gives what `runner.run` does. A `folded` twin, like a trained network, has no normalisation."""
 
-    def __init__(self, layers: Sequence[Layer], inputs: int) -> None:
+    def __init__(self, layers: Sequence[Layer], inputs: int, folded: bool = False) -> None:
         super().__init__()
         self.layers, self.parts = layers, torch.nn.ModuleList()
         for layer in layers:
-            self.parts.append(_module(layer, inputs))
+            self.parts.append(_module(layer, inputs, folded))
             inputs = channels_after(layer, inputs)
 
+    @classmethod
+    def resumed(cls, layers: Sequence[Layer], inputs: int, weights: Arrays) -> "Twin":
+        """One that starts from a trained network's weights, to fine-tune them."""
+        twin = cls(layers, inputs, folded=True)
+        for number, (kernels, biases) in enumerate(twin._weighted()):
+            parts = torch.tensor(weights[f"kernel{number}"]).split([kernel[0].numel() for kernel in kernels])
+            for kernel, part in zip(kernels, parts, strict=True):
+                kernel.data.copy_(part.reshape(kernel.shape[::-1]).permute(*reversed(range(kernel.ndim))))
+            for bias in biases:
+                bias.data.copy_(torch.tensor(weights[f"bias{number}"]) / len(biases))
+        return twin
+
     def forward(self, values: torch.Tensor) -> torch.Tensor:
+        part: Any
         for layer, part in zip(self.layers, self.parts, strict=True):
             match layer:
                 case Summary():
                     values = torch.cat([values.mT.mean(2), values.mT.amax(2)], 1)
-                case Residual():
-                    values = values + part(values)
+                case Recurrent():
+                    values = torch.cat(list(part(values)[1][0][-2:]), 1)
+                case Residual(_, _, relu):
+                    values = part[1](values) + part[0](values)
+                    values = values.relu() if relu else values
                 case Conv():
                     values = _convolved(part, values)
-                case Pool(size, "mean"):
+                case Pool(size, "mean", 0):
                     values = values[:, : values.shape[1] // size * size].unflatten(1, (-1, size)).mean(2)
                 case _:  # torch wants time last
                     values = part(values) if isinstance(layer, Dense) or values.ndim == 2 else part(values.mT).mT
@@ -39,18 +57,26 @@ class Twin(torch.nn.Module):
 
     def weights(self, kernel_type: str = "float32") -> Arrays:
         """Batch normalisation is folded into each convolution. Kernels of float16 halve a file."""
+        arrays = {}
+        for number, (kernels, biases) in enumerate(self.eval()._weighted()):
+            rows = [kernel.detach().numpy().T.reshape(-1, len(kernel)) for kernel in kernels]
+            arrays[f"kernel{number}"] = np.vstack(rows).astype(kernel_type)
+            arrays[f"bias{number}"] = np.sum([bias.detach().numpy() for bias in biases], axis=0)
+        return arrays
+
+    def _weighted(self) -> Iterator[tuple[list[torch.Tensor], list[torch.Tensor]]]:
+        """For each of the runner's pairs, the tensors that stack up to its kernel and those that add up to its bias."""
         weighted: list[Any] = []
-        for module in self.eval().modules():
-            if isinstance(module, torch.nn.Conv1d | torch.nn.Linear):
+        for module in self.modules():
+            if isinstance(module, torch.nn.Conv1d | torch.nn.Linear | torch.nn.LSTM):
                 weighted.append(module)
             elif isinstance(module, torch.nn.BatchNorm1d):
                 weighted[-1] = torch.nn.utils.fuse_conv_bn_eval(weighted[-1], module)
-        arrays = {}
-        for number, module in enumerate(weighted):
-            kernel, bias = module.weight.detach().numpy(), module.bias.detach().numpy()
-            arrays[f"kernel{number}"] = kernel.T.reshape(-1, len(bias)).astype(kernel_type)
-            arrays[f"bias{number}"] = bias.copy()
-        return arrays
+        for module in weighted:
+            if isinstance(module, torch.nn.LSTM):
+                yield from ((list(way[:2]), list(way[2:])) for way in module.all_weights)
+            else:
+                yield [module.weight], [module.bias]
 
 
 def _convolved(steps: Any, values: torch.Tensor) -> torch.Tensor:
@@ -66,21 +92,25 @@ def _convolved(steps: Any, values: torch.Tensor) -> torch.Tensor:
     return values
 
 
-def _module(layer: Layer, inputs: int) -> torch.nn.Module:
+def _module(layer: Layer, inputs: int, folded: bool) -> torch.nn.Module:
     nn = torch.nn
     match layer:
         case Conv(outputs, taps, stride, dilation):
             both = min(layer.zeros)
             before, after = (count - both for count in layer.zeros)
             uneven = [nn.ConstantPad1d((before, after), 0)] * (before != after)
-            convolution = nn.Conv1d(inputs, outputs, taps, stride, both, dilation, bias=layer.biased or not layer.relu)
-            return nn.Sequential(*uneven, convolution, *[nn.BatchNorm1d(outputs), nn.ReLU()] * layer.relu)
+            norm = [nn.BatchNorm1d(outputs)] * ((layer.relu or layer.normalised) and not folded)
+            convolution = nn.Conv1d(inputs, outputs, taps, stride, both, dilation, bias=layer.biased or not norm)
+            return nn.Sequential(*uneven, convolution, *norm, *[nn.ReLU()] * layer.relu)
         case Dense(outputs, relu):
             return nn.Sequential(nn.Linear(inputs, outputs), *[nn.ReLU()] * relu)
-        case Pool(size, by):
-            return nn.AvgPool1d(size) if by == "mean" else nn.MaxPool1d(size)
+        case Pool(size, by, overlap):
+            pool = (nn.AvgPool1d if by == "mean" else nn.MaxPool1d)(size + overlap, size)
+            return nn.Sequential(nn.ConstantPad1d((overlap, 0), 0), pool) if overlap else pool
+        case Recurrent(cells, depth):
+            return nn.LSTM(inputs, cells, depth, batch_first=True, bidirectional=True)
         case Dropout(share):
             return nn.Dropout(share)
-        case Residual(inner):
-            return Twin(inner, inputs)
+        case Residual(inner, shortcut):
+            return nn.ModuleList([Twin(inner, inputs, folded), Twin(shortcut, inputs, folded)])
     return nn.Identity()

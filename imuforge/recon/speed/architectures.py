@@ -1,83 +1,63 @@
-"""The three networks. At width 1 they have the sizes of Feigl et al. 2020; each maps (batch, 2, 128) to m/s."""
+"""The three networks, as lists of layers. At width 1 they have the sizes of Feigl et al. 2020."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.nets.torch_blocks import ResidualBlock, convolution
+from imuforge.nets.layers import Conv, Dense, Dropout, Layer, Pool, Recurrent, Residual
+from imuforge.nets.runner import Weights, run
+from imuforge.recon.speed.signal import WINDOW
 
-if TYPE_CHECKING:
-    import torch
-else:
-    from imuforge.nets.torch_blocks import torch
-
-_MIDDLE_MPS = 2.0
+CHANNELS = 2
+MIDDLE_MPS = 2.0
+"""A network gives the speed less this."""
+_linear = partial(Conv, relu=False, normalised=True)
 
 
 def _scaled(count: int, width: float) -> int:
     return max(round(count * width), 4)
 
 
-class _Compress(torch.nn.Module):
-    """A run shakes the sensor thirty times as hard as a stroll; this lets one set of filters see both."""
-
-    def forward(self, signal: torch.Tensor) -> torch.Tensor:
-        return torch.asinh(signal)
-
-
-class _Recurrent(torch.nn.Module):
-    """Bidirectional LSTMs along time; gives the final state of each direction."""
-
-    def __init__(self, inputs: int, cells: int, layers: int) -> None:
-        super().__init__()
-        self.lstm = torch.nn.LSTM(inputs, cells, layers, batch_first=True, bidirectional=True)
-
-    def forward(self, signal: torch.Tensor) -> torch.Tensor:
-        _, (hidden, _) = self.lstm(signal.transpose(1, 2))
-        return torch.cat([hidden[-2], hidden[-1]], dim=1)
-
-
-class _Head(torch.nn.Module):
-    def __init__(self, inputs: int, width: float) -> None:
-        super().__init__()
-        # Half of a wide layer can be dropped; in a narrow one that only adds noise.
-        self.dropout = torch.nn.Dropout(0.5 * min(width, 1) ** 2)
-        self.dense = torch.nn.Linear(inputs, 1)
-
-    def forward(self, summary: torch.Tensor) -> torch.Tensor:
-        speed_mps: torch.Tensor = self.dense(self.dropout(summary.flatten(1)))[:, 0] + _MIDDLE_MPS
-        return speed_mps
-
-
-def _resnet18(width: float) -> list[torch.nn.Module]:
-    channels = _scaled(64, width)
-    layers = [_Compress(), convolution(2, channels, 7, 2), torch.nn.ReLU(), torch.nn.MaxPool1d(3, 2, 1)]
+def _resnet18(width: float) -> list[Layer]:
+    """It leaves a 32nd of the rows."""
+    layers: list[Layer] = [Conv(_scaled(64, width), 7, 2), Pool(2, "max", overlap=1)]
     for full, stride in ((64, 1), (128, 2), (256, 2), (512, 2)):
-        before, channels = channels, _scaled(full, width)
-        layers += [ResidualBlock(before, channels, stride), ResidualBlock(channels, channels)]
+        layers += [_block(_scaled(full, width), stride), _block(_scaled(full, width), 1)]
     return layers
 
 
-def resnet(width: float) -> torch.nn.Module:
-    return torch.nn.Sequential(*_resnet18(width), torch.nn.AdaptiveAvgPool1d(1), _Head(_scaled(512, width), width))
+def _block(channels: int, stride: int) -> Residual:
+    shortcut = [_linear(channels, 1, stride)] * (stride > 1)
+    return Residual([Conv(channels, 3, stride), _linear(channels, 3)], shortcut, relu=True)
 
 
-def crnn(width: float) -> torch.nn.Module:
+def _head(width: float) -> list[Layer]:
+    """Half of a wide layer can be dropped; in a narrow one that only adds noise."""
+    return [Dropout(0.5 * min(width, 1) ** 2), Dense(1)]
+
+
+def resnet(width: float) -> list[Layer]:
+    return [*_resnet18(width), Pool(WINDOW // 32), *_head(width)]
+
+
+def crnn(width: float) -> list[Layer]:
     size = _scaled(128, width)
-    front = [_Compress(), convolution(2, size, 3, 2), torch.nn.ReLU(), convolution(size, size, 3, 2), torch.nn.ReLU()]
-    return torch.nn.Sequential(*front, _Recurrent(size, size, 1), _Head(2 * size, width))
+    return [Conv(size, 3, 2), Conv(size, 3, 2), Recurrent(size), *_head(width)]
 
 
-def hybrid(width: float) -> torch.nn.Module:
-    cells = _scaled(128, width)
-    return torch.nn.Sequential(*_resnet18(width), _Recurrent(_scaled(512, width), cells, 2), _Head(2 * cells, width))
+def hybrid(width: float) -> list[Layer]:
+    return [*_resnet18(width), Recurrent(_scaled(128, width), depth=2), *_head(width)]
 
 
-NETWORKS: dict[str, Callable[[float], torch.nn.Module]] = {"resnet": resnet, "crnn": crnn, "hybrid": hybrid}
+NETWORKS: dict[str, Callable[[float], list[Layer]]] = {"resnet": resnet, "crnn": crnn, "hybrid": hybrid}
 
 
-def predict(network: torch.nn.Module, windows: Floats) -> Floats:
-    with torch.inference_mode():
-        return np.asarray(network(torch.tensor(windows, dtype=torch.float32)).numpy(), dtype=np.float64)
+def network_input(windows: Floats) -> Floats:
+    """A run shakes the sensor thirty times as hard as a stroll; compressed, one set of filters sees both."""
+    return np.ascontiguousarray(np.arcsinh(windows).swapaxes(1, 2), dtype=np.float32)
+
+
+def predict(layers: Sequence[Layer], weights: Weights, windows: Floats) -> Floats:
+    return run(layers, weights, network_input(windows)).ravel().astype(np.float64) + MIDDLE_MPS

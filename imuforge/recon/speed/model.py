@@ -11,8 +11,10 @@ from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import Arrays, load_model, save_model
+from imuforge.nets.layers import weight_shapes
 from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
-from imuforge.recon.speed import classic, gaussian_process
+from imuforge.recon.speed import classic, gaussian_process, version1
+from imuforge.recon.speed.architectures import CHANNELS, NETWORKS, predict
 from imuforge.recon.speed.kalman import KalmanNoise
 from imuforge.recon.speed.signal import WINDOW, intensity_mps2, moving, windows_of
 
@@ -62,12 +64,10 @@ class SpeedModel:
     def _predict(self) -> Callable[[Floats], Floats]:
         if self.architecture == "gp":
             return partial(gaussian_process.predict, self.arrays)
-        from imuforge.nets.torch_blocks import load_weights
-        from imuforge.recon.speed.architectures import NETWORKS, predict
-
-        network = NETWORKS[self.architecture](self.width)
-        load_weights(network, self.arrays)
-        return partial(predict, network)
+        layers = NETWORKS[self.architecture](self.width)
+        if {name: array.shape for name, array in self.arrays.items()} != weight_shapes(layers, CHANNELS):
+            raise ValueError("they do not fit the network")
+        return partial(predict, layers, self.arrays)
 
     def save(self, path: PathLike) -> None:
         settings = {name: value for name, value in asdict(self).items() if name != "arrays"}
@@ -86,15 +86,13 @@ class SpeedModel:
             except (KeyError, TypeError, ValueError, AttributeError) as error:
                 raise InputError(f"the model's settings are damaged ({error!r}); train it again") from error
             check_shape(architecture, width)
-            model = cls(architecture, arrays, width, noise, *ranges, turn_power)
-            model._try_out()
+            try:
+                arrays = version1.weights_from(arrays) if version1.is_torch_state(arrays) else arrays
+                model = cls(architecture, arrays, width, noise, *ranges, turn_power)
+                model.speeds_mps(np.zeros((WINDOW, CHANNELS)))
+            except (KeyError, ValueError, IndexError, TypeError) as error:
+                raise InputError(f"the model's arrays are damaged ({error}); train it again") from error
         return model
-
-    def _try_out(self) -> None:
-        try:
-            self.speeds_mps(np.zeros((WINDOW, 2)))
-        except (KeyError, ValueError, IndexError) as error:
-            raise InputError(f"the model's arrays are damaged ({error}); train it again") from error
 
 
 def check_shape(architecture: str, width: float) -> None:

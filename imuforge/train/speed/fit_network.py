@@ -7,8 +7,8 @@ import numpy as np
 from imuforge.core.arrays import Floats
 from imuforge.core.progress import Progress
 from imuforge.nets.files import Arrays
-from imuforge.nets.torch_blocks import load_weights, weights_of
-from imuforge.recon.speed.architectures import NETWORKS
+from imuforge.nets.twin import Twin
+from imuforge.recon.speed.architectures import CHANNELS, MIDDLE_MPS, NETWORKS, network_input
 from imuforge.train.loop import Plan, fit
 from imuforge.train.speed.bouts import Sampler
 from imuforge.train.speed.training import Recipe
@@ -29,27 +29,20 @@ def fit_network(recipe: Recipe, training: Sampler, progress: Progress) -> Arrays
     def loss(network: torch.nn.Module, rng: np.random.Generator) -> torch.Tensor:
         windows, speed_mps = training.draw(BATCH, rng)
         wanted = torch.tensor(speed_mps, dtype=torch.float32)
-        error = (network(torch.tensor(_disturbed(windows, rng))) - wanted) / (wanted + 1)
+        said = network(torch.tensor(network_input(_disturbed(windows, rng)))).flatten() + MIDDLE_MPS
+        error = (said - wanted) / (wanted + 1)
         return torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.05)
 
     (width, steps), start = recipe.size, recipe.start
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(recipe.seed)
-        network = NETWORKS[recipe.architecture](width).train()
-        if start:
-            _resume(network, start.arrays)
+        layers = NETWORKS[recipe.architecture](width)
+        network = Twin.resumed(layers, CHANNELS, start.arrays) if start else Twin(layers, CHANNELS)
         # A narrow network bears a higher rate than a wide one.
         peak_rate = (FINE_TUNING_RATE if start else LEARNING_RATE) * min(0.25 / width, 1)
         plan = Plan(steps, peak_rate, lambda done: min(done / 0.1, (1 - done) / 0.9), clip_norm=1.0)
         fit(network, loss, plan, np.random.default_rng(recipe.seed), progress, recipe.checkpoints)
-    return weights_of(network)
-
-
-def _resume(network: torch.nn.Module, start: Arrays) -> None:
-    """Normalisation keeps its statistics: those of one person's few walks would undo what the network knows."""
-    load_weights(network, start)
-    for module in network.modules():
-        module.training = not isinstance(module, torch.nn.BatchNorm1d)
+    return network.weights("float16")
 
 
 def _disturbed(windows: Floats, rng: np.random.Generator) -> Floats:

@@ -9,6 +9,9 @@ from scipy.spatial.transform import Rotation
 
 import imuforge
 from imuforge import synth
+from imuforge.core.files import MODELS_DIR
+from imuforge.nets.layers import weight_shapes
+from imuforge.recon.speed.architectures import hybrid
 from imuforge.recon.speed.classic import speed_per_height
 from imuforge.recon.speed.gaussian_process import features
 from imuforge.recon.speed.kalman import KalmanNoise, filtered
@@ -21,14 +24,16 @@ def made(route="stand:4,walk:15@1.3,jog:12@2.7"):
     return synth.from_gait(route, placement="waist", height_m=1.72, seed=4)
 
 
+def version_1(architecture):
+    return MODELS_DIR / "version1" / f"speed-{architecture}.safetensors"
+
+
 def run(recording, architecture="gp", **options):
     return imuforge.reconstruct(recording, placement="waist", method=f"speed-{architecture}", **options)
 
 
 @pytest.mark.parametrize("architecture", ARCHITECTURES)
-def test_each_shipped_model_follows_a_walk_and_a_jog(architecture, need):
-    if architecture not in ("classic", "gp"):
-        need.module("torch", "torch")
+def test_each_shipped_model_follows_a_walk_and_a_jog(architecture):
     result = run(made().recording, architecture)
     assert imuforge.evaluate(result.trajectory, made().truth).speed_mae_mps < (
         0.45 if architecture == "classic" else 0.3
@@ -41,7 +46,7 @@ def test_the_shipped_models_are_small():
     assert sum(shipped(name).stat().st_size for name in ARCHITECTURES) < 4e6
 
 
-def test_without_torch_two_methods_work_and_the_rest_name_the_extra(tmp_path):
+def test_no_method_needs_torch(tmp_path):
     imuforge.write(made().recording, tmp_path / "walk.csv")
     script = """
 import sys
@@ -54,8 +59,7 @@ from imuforge.cli import main
 print([main(["reconstruct", "walk.csv", "-o", "t.csv", "--method", f"speed-{m}"]) for m in ("classic", "gp", "hybrid")])
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert done.stdout.splitlines()[-1] == "[0, 0, 2]"
-    assert "[learn]" in done.stderr
+    assert done.stdout.splitlines()[-1] == "[0, 0, 0]"
 
 
 def test_the_magnitudes_do_not_depend_on_the_mount():
@@ -106,17 +110,27 @@ def test_a_recording_shorter_than_a_window_gets_a_track_and_a_warning():
 def test_a_wrong_or_damaged_model_is_refused(tmp_path):
     with pytest.raises(imuforge.InputError, match="use --method speed-classic"):
         run(made().recording, model=shipped("classic"))
-    replace(SpeedModel.load(shipped("gp")), arrays={}).save(tmp_path / "hollow.safetensors")
-    with pytest.raises(imuforge.InputError, match=r"hollow\.safetensors.*train it again"):
-        run(made().recording, model=tmp_path / "hollow.safetensors")
+    for name, damage in (("gp", {"arrays": {}}), ("hybrid", {"arrays": {}}), ("hybrid", {"width": 1.0})):
+        replace(SpeedModel.load(shipped(name)), **damage).save(tmp_path / "hollow.safetensors")
+        with pytest.raises(imuforge.InputError, match=r"hollow\.safetensors.*train it again"):
+            run(made().recording, name, model=tmp_path / "hollow.safetensors")
 
 
-def test_width_one_is_the_papers_size(need):
-    torch = need.module("torch", "torch")
-    from imuforge.recon.speed.architectures import hybrid
+def test_width_one_is_the_papers_size():
+    kernels = [shape for name, shape in weight_shapes(hybrid(1.0), 2).items() if name.startswith("kernel")]
+    assert kernels[-5:] == [(512 + 128, 4 * 128)] * 2 + [(256 + 128, 4 * 128)] * 2 + [(256, 1)]
+    assert len(kernels[:-5]) == 17 + 3  # three are shortcuts
 
-    layers = list(hybrid(1.0).modules())
-    assert [(m.num_layers, m.hidden_size, m.input_size) for m in layers if isinstance(m, torch.nn.LSTM)] == [
-        (2, 128, 512)
-    ]
-    assert sum(isinstance(m, torch.nn.Conv1d) and m.kernel_size != (1,) for m in layers) == 17
+
+@pytest.mark.parametrize(
+    ("architecture", "released_mps"),
+    [
+        ("resnet", [1.49285, 1.03543, 0.94587]),
+        ("crnn", [1.20925, 1.38811, 1.28062]),
+        ("hybrid", [1.67884, 2.25389, 1.10525]),
+    ],
+)
+def test_a_network_of_version_1_gives_what_torch_gave(architecture, released_mps):
+    time_s = np.arange(256) / 100
+    signal = np.c_[3 * np.sin(12 * time_s * (1 + time_s / 5)) + np.sin(50 * time_s), 1 + np.cos(6 * time_s)]
+    np.testing.assert_allclose(SpeedModel.load(version_1(architecture)).speeds_mps(signal), released_mps, atol=2e-5)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from imuforge.body.skeleton import Bone, Poses, Skeleton
 from imuforge.core.arrays import Floats, Strings
 from imuforge.core.notes import Note
+from imuforge.core.showing import shown
 
 SENSOR_SUFFIX = " sensor"
 """Ends the name of a bone that is a worn sensor."""
@@ -32,6 +33,7 @@ class Rhythm:
     """From time to the count of footfalls, as a smooth function."""
 
 
+@shown("name", "duration_s", "bones", "notes")
 @dataclass(frozen=True, eq=False)
 class Clip(Skeleton):
     """A body that moves from time 0 to `duration_s`.

@@ -21,6 +21,7 @@ from imuforge.core.arrays import (
 from imuforge.core.errors import InputError
 from imuforge.core.long_arrays import steps_of, taken
 from imuforge.core.notes import Note
+from imuforge.core.showing import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +31,7 @@ GYR_COLUMNS = ("gyr_x_radps", "gyr_y_radps", "gyr_z_radps")
 MAG_COLUMNS = ("mag_x_ut", "mag_y_ut", "mag_z_ut")
 
 
+@shown("name", "duration_s", "rate_hz", "acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa", "labels", "notes")
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Samples in the sensor's own axes, in SI. Acceleration is specific force: +9.81 along up at rest.

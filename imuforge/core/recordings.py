@@ -8,8 +8,10 @@ import numpy as np
 from imuforge.core.arrays import Floats, set_fields
 from imuforge.core.errors import InputError, choose
 from imuforge.core.recording import Recording
+from imuforge.core.showing import shown
 
 
+@shown("sensors", "time_s")
 @dataclass(frozen=True, eq=False)
 class Recordings:
     """Recordings by the name of their placement, all on one clock. `signal.resampling.on_one_clock` puts them there."""

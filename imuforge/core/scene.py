@@ -20,6 +20,7 @@ from imuforge.core.arrays import (
     set_fields,
 )
 from imuforge.core.errors import InputError, check_choice
+from imuforge.core.showing import shown
 from imuforge.core.trajectory import POS_COLUMNS, QUAT_COLUMNS
 
 if TYPE_CHECKING:
@@ -101,6 +102,7 @@ def parents_first(bodies: Sequence[Body]) -> list[int]:
         raise InputError(f"{bodies[error.args[1][0]].name!r} is its own ancestor; give one body no parent") from error
 
 
+@shown()
 @dataclass(frozen=True, eq=False)
 class Stage:
     """The part of a scene that does not change with time, which is all that a live stream knows in advance."""
@@ -129,6 +131,7 @@ class Frame:
     signals: Floats
 
 
+@shown("title", "duration_s", "bodies", "pos_m", "signals")
 @dataclass(frozen=True, eq=False)
 class Scene:
     """World poses of B bodies at N times: `pos_m` (N, B, 3) and `quat_wxyz` (N, B, 4).

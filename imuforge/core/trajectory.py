@@ -18,6 +18,7 @@ from imuforge.core.arrays import (
     set_fields,
 )
 from imuforge.core.long_arrays import taken
+from imuforge.core.showing import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +32,7 @@ BY_SAMPLE = ("time_s", "pos_m", "quat_wxyz", "vel_mps", "pos_std_m", *TEXT_COLUM
 """The fields that hold a row for each sample."""
 
 
+@shown("name", "duration_s", "pos_m", "quat_wxyz", "vel_mps", "pos_std_m", "state", "activity")
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """Poses in the world frame (right-handed, z up). `quat_wxyz` turns sensor axes into world axes.

@@ -13,6 +13,7 @@ from imuforge.core.arrays import Bools, Floats, Ints, Strings, checked_floats, c
 from imuforge.core.errors import InputError, check_choice
 from imuforge.core.notes import Note, NoteKind
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording
+from imuforge.core.showing import shown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +23,7 @@ FORMAT_VERSION = 2
 _TRUTH_PREFIX = "truth_"
 
 
+@shown()
 @dataclass(frozen=True, eq=False)
 class Windows:
     """`windows` is float32 (N, T, C) in SI. A sensor has 3 channels of acceleration, then 3 of angular rate or none.

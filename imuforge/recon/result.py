@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from imuforge.core.notes import Note
+from imuforge.core.showing import shown
 from imuforge.core.trajectory import Segment, Trajectory
 from imuforge.recon.activity.timeline import ActivityBout
 
@@ -34,6 +35,7 @@ class Stretch:
     method: str
 
 
+@shown("placement", "method", "trajectory", "summary", "bouts", "segments", "notes")
 @dataclass(frozen=True, eq=False)
 class Reconstruction:
     """A trajectory, with what was assumed to get it. `drift_bound` says what keeps the position from running away.

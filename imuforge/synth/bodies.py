@@ -17,6 +17,7 @@ from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.core.seeds import Seed, generators, seed_of_take
+from imuforge.core.showing import shown
 from imuforge.core.trajectory import Trajectory
 from imuforge.sim.bodies.replay import IMU_SENSORS, IMU_WIDTH, JointMotion, replay
 from imuforge.sim.gait.posture import HOLDS
@@ -30,6 +31,7 @@ from imuforge.synth.result import Synthetic
 from imuforge.synth.wearing import Wearer
 
 
+@shown("name", "sensors", "labels")
 @dataclass(frozen=True, eq=False)
 class BodySynthetic:
     """What the sensors on one body measured, by placement, and what the body did.

@@ -13,6 +13,7 @@ from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import PathLike, write_text
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
+from imuforge.core.showing import shown
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.synth import kalibr
 from imuforge.synth.allan import AllanCurve, allan_curve, allan_variance
@@ -31,6 +32,7 @@ _MOST_OFFSET_MPS2 = 2.0
 _MOST_AXIS_RATIO = 2.0
 
 
+@shown()
 @dataclass(frozen=True, eq=False)
 class SensorFit:
     """What a still recording gave: `figures` and Allan `curves` by triad. Other figures are the `base` preset's."""

@@ -14,6 +14,7 @@ import numpy as np
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
+from imuforge.core.showing import shown
 from imuforge.validate.comparison import Interval
 from imuforge.validate.pipeline import validate_windows
 from imuforge.validate.reference import Reference
@@ -33,6 +34,7 @@ class Entry:
     ties: tuple[str, ...]
 
 
+@shown("results")
 @dataclass(frozen=True, eq=False)
 class Ranking:
     """`results` are by name, in the order given; `entries` are best first."""

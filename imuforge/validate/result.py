@@ -11,6 +11,7 @@ import numpy as np
 from imuforge.body.placements import Placement
 from imuforge.core.arrays import Bools, Floats, Ints, Strings, set_fields
 from imuforge.core.notes import Note
+from imuforge.core.showing import shown
 from imuforge.validate import tables
 from imuforge.validate.checks import CHECKS
 from imuforge.validate.comparison import Comparison, Interval
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 Verdict = Literal["pass", "partial", "fail"]
 
 
+@shown("verdict", "plausibility", "label_match", "problems", "notes")
 @dataclass(frozen=True, eq=False)
 class Validation:
     """Arrays have a value a window, in the order of the input.

@@ -85,7 +85,7 @@ def lines_of(facts: Mapping[str, Any]) -> Iterator[str]:
     if "gaps" in facts:
         gaps = (f"{gap['duration_s']:.3g} s at {gap['at_s']:.1f} s" for gap in facts["gaps"])
         shown["gaps"] = listed(gaps, 5) or f"none over {MAX_GAP_S:g} s"
-    if facts.get("placement"):
+    if facts.get("placement_reason"):
         shown["placement"] = f"{facts['placement']}: {facts['placement_reason']}"
     width = max(map(len, shown))
     yield from (f"{name:<{width}}  {_text(value)}" for name, value in shown.items() if value is not None)

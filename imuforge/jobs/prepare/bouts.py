@@ -14,6 +14,7 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import gap_free_spans
+from imuforge.core.showing import shown
 from imuforge.core.windows import Windows
 from imuforge.formats.column_names import listed
 from imuforge.formats.datasets import Bout, Excluded, StudyReader, bout_options, nothing_usable
@@ -62,6 +63,7 @@ class Preparation:
                 raise InputError(f"{flag} cannot be {seconds:g}; give 0 s or more")
 
 
+@shown()
 @dataclass(frozen=True)
 class PreparedBouts:
     """Bouts with no gaps, at `rate_hz`, each on a clock that starts at 0. `splits` names each subject's split.

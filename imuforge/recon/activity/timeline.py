@@ -9,6 +9,7 @@ import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, Strings
 from imuforge.core.sampling import MAX_GAP_S
+from imuforge.core.showing import shown
 from imuforge.recon.activity.features import TICK_S
 
 
@@ -23,6 +24,7 @@ class ActivityBout:
     confidence: float
 
 
+@shown()
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """One row for each half second, at its middle.

@@ -14,6 +14,7 @@ from imuforge.core.arrays import Bools, Floats, Ints, Strings, true_runs
 from imuforge.core.frames import from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.scene import Scene
+from imuforge.core.showing import shown
 from imuforge.sim.acts.act import box
 from imuforge.sim.acts.contact import bearing_points_m, facing_rad
 
@@ -21,6 +22,7 @@ _MOST_PROPS = 400
 _DOWN, _FORWARD = np.array([0, 0, -1.0]), np.array([1.0, 0, 0])
 
 
+@shown("duration_s", "time_s", "measured", "notes")
 @dataclass(frozen=True, eq=False)
 class PosedBody:
     """A humanoid in motion. `poses` has each bone's (N, 7) position and quaternion in its parent's frame.

@@ -9,6 +9,7 @@ import numpy as np
 from imuforge.core.arrays import Floats, Ints, Strings, checked_quaternions
 from imuforge.core.errors import InputError, check_choice, check_range, choose
 from imuforge.core.frames import IDENTITY_WXYZ
+from imuforge.core.showing import shown
 from imuforge.core.trajectory import Segment
 from imuforge.sim.curves.profiles import PROFILES
 from imuforge.sim.curves.shapes import KINDS, MOST_PARAMETERS, SHAPES, Plane, outlines
@@ -42,6 +43,7 @@ class Curve:
         check_range("pause_s", self.pause_s, -MOST_OVERLAP * self.duration_s, 1e6)
 
 
+@shown()
 @dataclass(frozen=True, eq=False)
 class Chain:
     """A motion from time 0 to `duration_s` that starts at the origin. Make one with `chain` or `random_chain`.

@@ -18,7 +18,7 @@ def tag(element: str, *children: object, **attributes: object) -> Markup:
     name, *classes = element.split(".")
     attributes = ({"class": " ".join(classes)} if classes else {}) | attributes
     written = "".join(f' {key.strip("_").replace("_", "-")}="{escape(str(v))}"' for key, v in attributes.items())
-    if name in ("input", "meta", "link"):
+    if name in ("img", "input", "meta", "link"):
         return Markup(f"<{name}{written}>")
     return Markup(f"<{name}{written}>{joined(children)}</{name}>")
 

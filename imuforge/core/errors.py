@@ -1,5 +1,6 @@
 """Errors meant for users. The command line prints them as one line and exits with 2."""
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TypeVar
@@ -46,3 +47,19 @@ def about(source: object) -> Iterator[None]:
         if str(source) and str(source) not in str(error):
             error.args = (f"{source}: {error}",)
         raise
+
+
+@contextmanager
+def refusing(verdict: str, remedy: str) -> Iterator[None]:
+    """One line for whatever another library's parser raises, which is any exception that its input leads to.
+
+    Keep our own logic out of the block, or its mistakes will be blamed on the file.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except ImuforgeError:
+        raise
+    except Exception as error:
+        cause = " ".join(str(error).split())[:160] or type(error).__name__
+        raise InputError(f"{verdict} ({cause}); {remedy}") from error

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from imuforge.core.files import PathLike, load_npz
+from imuforge.core.replacing import is_stream
 
 Kind = Literal["recording", "trajectory", "windows", "scene", "mocap", "mjcf"]
 Holds = Kind | Literal["table"]
@@ -107,8 +108,13 @@ FORMATS = [
 
 
 def suffix_of(path: PathLike) -> str:
-    """The extension in lower case, with the one before it where the file is compressed: `.csv`, `.csv.gz`."""
+    """The extension in lower case, with the one before it where the file is compressed: `.csv`, `.csv.gz`.
+
+    A pipe or a device that has none, such as /dev/stdout, takes CSV.
+    """
     suffixes = [suffix.lower() for suffix in Path(path).suffixes]
+    if not suffixes and is_stream(Path(path)):
+        return ".csv"
     return "".join(suffixes[-2:] if suffixes and suffixes[-1] in _COMPRESSED else suffixes[-1:])
 
 

@@ -1,7 +1,6 @@
 """A whole scene in one `.npz`: a JSON description of the stage, and the arrays."""
 
 import json
-import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 
 from imuforge.core.arrays import checked_floats
 from imuforge.core.errors import InputError, about
-from imuforge.core.files import PathLike, load_npz, save_npz
+from imuforge.core.files import PathLike, load_npz, npz_names, save_npz
 from imuforge.core.scene import Body, Scene, Shape
 
 FORMAT_VERSION = 1
@@ -19,11 +18,7 @@ STAGE_ARRAY = "stage"
 
 
 def holds_scene(path: PathLike) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return f"{STAGE_ARRAY}.npy" in archive.namelist()
-    except (zipfile.BadZipFile, OSError) as error:
-        raise InputError(f"not a usable .npz ({error}); save it again with numpy.savez") from error
+    return STAGE_ARRAY in npz_names(path)
 
 
 def write_scene(scene: Scene, path: PathLike) -> None:

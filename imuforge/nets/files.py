@@ -1,6 +1,7 @@
 """Models on disk: safetensors, with a kind, a version, plain settings and any text in the header. Needs no torch."""
 
 import json
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from imuforge.core.errors import InputError
 from imuforge.core.files import PathLike, atomic_path
 
 VERSION = 1
+_CHECKSUM = "crc32"
 Arrays = dict[str, NDArray[Any]]
 
 
@@ -21,6 +23,7 @@ def save_model(path: PathLike, kind: str, arrays: Mapping[str, NDArray[Any]], se
     texts = {name: array.tolist() for name, array in arrays.items() if np.asarray(array).dtype.kind == "U"}
     numbers = {name: np.array(array, order="C") for name, array in arrays.items() if name not in texts}
     header = {"kind": kind, "version": VERSION, "settings": settings} | ({"texts": texts} if texts else {})
+    header[_CHECKSUM] = _checksum(json.loads(json.dumps(header)), numbers)
     # One entry, because safetensors writes several in any order, and equal models should give equal bytes.
     packed = safetensors.numpy.save(numbers, {"imuforge": json.dumps(header, sort_keys=True)})
     with atomic_path(path) as scratch:
@@ -38,8 +41,10 @@ def load_model(path: PathLike, kind: str) -> tuple[Arrays, dict[str, Any]]:
             texts = {name: np.array(text, np.str_) for name, text in dict(header.get("texts", {})).items()}
     except OSError as error:
         raise InputError(f"{path}: cannot read this model; check the path") from error
-    except (safetensors.SafetensorError, KeyError, TypeError, ValueError) as error:
+    except (safetensors.SafetensorError, KeyError, TypeError, ValueError, AttributeError, RecursionError) as error:
         raise InputError(f"{path}: not a model of imuforge; {remedy}") from error
+    if _CHECKSUM in header and header.pop(_CHECKSUM) != _checksum(header, arrays):
+        raise InputError(f"{path}: the model is damaged (its checksum does not match); copy it again, or {remedy}")
     if found != kind:
         raise InputError(f"{path}: this is a {found} model, not a {kind} one; {remedy}")
     if version != VERSION:
@@ -47,3 +52,12 @@ def load_model(path: PathLike, kind: str) -> tuple[Arrays, dict[str, Any]]:
     if not all(np.isfinite(array).all() for array in arrays.values()):
         raise InputError(f"{path}: the model holds NaN or infinity; {remedy}")
     return arrays | texts, settings
+
+
+def _checksum(header: Mapping[str, Any], arrays: Arrays) -> int:
+    """Of all that is read back. Safetensors has none of its own, and earlier models of ours have none either."""
+    forms = {name: (array.dtype.name, array.shape) for name, array in arrays.items()}
+    checksum = zlib.crc32(json.dumps([header, forms], sort_keys=True).encode())
+    for name in sorted(arrays):
+        checksum = zlib.crc32(arrays[name].tobytes(), checksum)
+    return checksum

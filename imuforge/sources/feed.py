@@ -18,6 +18,7 @@ class Feed:
     def __init__(self) -> None:
         self._waiting: queue.Queue[Delivery | Exception] = queue.Queue(_MOST_WAITING)
         self._stop = threading.Event()
+        self._left_over: list[Delivery | Exception] = []
 
     @contextmanager
     def reading(self, sources: Sequence[Source]) -> Iterator[None]:
@@ -40,6 +41,11 @@ class Feed:
             raise item
         return item
 
+    def rest(self) -> list[Delivery]:
+        """After the reading has stopped: what had come in, and was not taken."""
+        items = [self._waiting.get() for _ in range(self._waiting.qsize())] + self._left_over
+        return [item for item in items if not isinstance(item, Exception)]
+
     @property
     def is_empty(self) -> bool:
         return self._waiting.empty()
@@ -50,7 +56,9 @@ class Feed:
                 while not self._stop.is_set() and (packets := source.read()) is not None:
                     for packet in packets:
                         self._hand_over((source, packet))
-            self._hand_over((source, None))
+                self._left_over += [(source, packet) for packet in source.unread()]
+            if not self._stop.is_set():
+                self._hand_over((source, None))
         except Exception as error:
             self._hand_over(error)
 
@@ -59,3 +67,4 @@ class Feed:
             with suppress(queue.Full):
                 self._waiting.put(item, timeout=WAIT_S)
                 return
+        self._left_over.append(item)

@@ -65,6 +65,9 @@ class HttpListener(Source):
         except queue.Empty:
             return []
 
+    def unread(self) -> list[Packet]:
+        return [packet for _ in range(self.posted.qsize()) for packet in self.read()]
+
     def close(self) -> None:
         self._server.shutdown()
         self._server.server_close()

@@ -83,6 +83,10 @@ class Source(ABC):
     @abstractmethod
     def close(self) -> None: ...
 
+    def unread(self) -> list[Packet]:
+        """What a sender has been told was received, and `read` has not yet given."""
+        return []
+
     def instructions(self, names: Sequence[str]) -> list[str]:
         """What the user is to do on the devices with these names."""
         return []

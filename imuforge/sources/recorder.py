@@ -1,6 +1,5 @@
 """Saves samples as they come, so that the file is whole at any moment."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,11 +18,9 @@ def record_paths(path: PathLike, names: Sequence[str]) -> dict[str, Path]:
     given = check_output(path)
     if given.suffix.lower() != ".csv":
         raise InputError(f"{given}: only a .csv can be saved as it comes; use imuforge convert afterwards")
-    if not os.access(given.parent, os.W_OK):
-        raise InputError(f"{given}: cannot write in that folder; record elsewhere")
     paths = {name: given.with_stem(f"{given.stem}_{name}") if len(names) > 1 else given for name in names}
     for each in paths.values():
-        if each.exists() and each.stat().st_size:
+        if check_output(each).exists() and each.stat().st_size:
             raise InputError(f"{each}: it exists, and a recording is never replaced; give another name")
     return paths
 
@@ -57,7 +54,7 @@ class Recorder:
 
     def _append(self, data: bytes) -> None:
         with self.path.open("ab", buffering=0) as file:
-            size = file.tell()
+            size = file.tell() if file.seekable() else 0
             if file.write(data) != len(data):
                 file.truncate(size)
                 raise OSError("the disk is full")

@@ -3,9 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from imuforge.core.errors import about
+from imuforge.core.errors import InputError, about
 from imuforge.core.notes import Note, OnNote
 from imuforge.sources.clocks import ClockOffsets, Slew
 from imuforge.sources.packets import Packet, Source
@@ -65,6 +66,12 @@ class Rig:
         if now_s < math.inf and not self._is_replay:
             self._watch(now_s)
         return [each for name, device in self._devices.items() for each in self._passed(name, device.due(now_s))]
+
+    def cut_short(self) -> None:
+        """Save what each device holds back. One whose first lines make no sense does not keep the others from it."""
+        for name, device in self._devices.items():
+            with suppress(InputError):
+                self._passed(name, device.cut_short())
 
     @property
     def skipped(self) -> dict[str, int]:

@@ -84,6 +84,11 @@ class Device:
         """What is left when the source has ended."""
         return self._read(self._settle([], has_ended=True)) if self._columns is None else self.due(math.inf)
 
+    def cut_short(self) -> list[Batch]:
+        """All that is being held back, when the stream is stopped."""
+        head = self._read(self._settle([], has_ended=False)) if self._head_rows_s else []
+        return head + self.due(math.inf)
+
     @property
     def skipped(self) -> dict[str, int]:
         counts = {

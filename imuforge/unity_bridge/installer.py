@@ -4,12 +4,11 @@ import hashlib
 import json
 import re
 import shutil
-import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
 from imuforge.core.errors import InputError
-from imuforge.core.files import PathLike
+from imuforge.core.files import PathLike, scratch_folder
 from imuforge.core.notes import Note
 
 PACKAGE_DIR = Path(__file__).resolve().parent / "package"
@@ -44,7 +43,7 @@ def install(project: PathLike, *, force: bool = False) -> Installation:
         if not force:
             _check_untouched(target)
     try:
-        _swap_in(target)
+        _swap_in(target.resolve())
     except OSError as error:
         remedy = "check the free space and the permissions, or close Unity"
         raise InputError(f"{target}: cannot write ({error.strerror or 'the copy failed'}); {remedy}") from error
@@ -77,22 +76,23 @@ def _check_untouched(target: Path) -> None:
 
 def _swap_in(target: Path) -> None:
     """Build the copy under a hidden name, so that an open editor never sees half of it."""
-    scratch = target.with_name(f".{uuid.uuid4().hex[:12]}.part")
-    new, old = scratch / "new", scratch / "old"
-    try:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with scratch_folder(target.parent) as scratch:
+        new, old = scratch / "new", scratch / "old"
         for source in filter(Path.is_file, PACKAGE_DIR.rglob("*")):
             copy = new / source.relative_to(PACKAGE_DIR)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(source, copy)  # not its mode: site-packages may be read-only
         receipt = {"version": _RECEIPT_VERSION, "files": _fingerprints(new)}
         (new / _RECEIPT).write_text(json.dumps(receipt, indent=1), encoding="utf-8")
-        if target.exists():
-            target.rename(old)
-        new.rename(target)
-    finally:
-        if old.exists() and not target.exists():
-            old.rename(target)
-        shutil.rmtree(scratch, ignore_errors=True)
+        try:
+            if target.exists():
+                shutil.copymode(target, new)
+                target.rename(old)
+            new.rename(target)
+        finally:
+            if old.exists() and not target.exists():
+                old.rename(target)
 
 
 def _version_notes(root: Path) -> tuple[Note, ...]:

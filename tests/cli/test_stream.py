@@ -155,7 +155,7 @@ def test_a_loop_runs_until_ctrl_c_and_then_says_goodbye(files):
             out, err = process.communicate(timeout=PATIENCE_S)
         finally:
             process.kill()
-    assert (process.returncode, out.startswith("stopped after"), err) == (0, True, "")
+    assert (process.returncode, out.startswith("stopped after"), err) == (130, True, "")
 
 
 def test_a_busy_port_is_refused_before_the_file_is_read(cli):

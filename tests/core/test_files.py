@@ -1,4 +1,5 @@
 import errno
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -40,3 +41,14 @@ def test_archives_are_plain_numpy_and_never_unpickled(tmp_path):
     np.savez(tmp_path / "pickled.npz", x=np.array([{}], dtype=object))
     with pytest.raises(InputError, match=r"not a usable \.npz"):
         load_npz(tmp_path / "pickled.npz")
+
+
+def test_damage_to_an_archive_never_changes_or_drops_an_array(tmp_path):
+    arrays = {"data": np.arange(9000.0), "labels": np.array(["walk"])}
+    save_npz(tmp_path / "a.npz", arrays)
+    whole = (tmp_path / "a.npz").read_bytes()
+    for at in [*range(200), 30_000, *range(len(whole) - 350, len(whole))]:
+        for bit in (1, 64):
+            (tmp_path / "b.npz").write_bytes(whole[:at] + bytes([whole[at] ^ bit]) + whole[at + 1 :])
+            with suppress(InputError):
+                np.testing.assert_equal(load_npz(tmp_path / "b.npz"), arrays)

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
@@ -30,3 +32,12 @@ def test_other_files_are_refused(tmp_path, monkeypatch):
 def test_text_is_kept(tmp_path):
     save_model(tmp_path / "m", "speed", {"labels": np.array(["walk", "café"])}, {})
     assert load_model(tmp_path / "m", "speed")[0]["labels"].tolist() == ["walk", "café"]
+
+
+def test_damage_never_changes_a_weight_or_a_setting(tmp_path):
+    save_model(tmp_path / "m", "speed", {"weights": np.arange(6.0), "names": np.array(["a"])}, {"width": 0.5})
+    whole, right = (tmp_path / "m").read_bytes(), load_model(tmp_path / "m", "speed")
+    for at in range(len(whole)):
+        (tmp_path / "m").write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :])
+        with suppress(InputError):
+            np.testing.assert_equal(load_model(tmp_path / "m", "speed"), right)

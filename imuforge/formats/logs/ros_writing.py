@@ -1,6 +1,5 @@
 """A recording as `sensor_msgs/Imu`, or a trajectory as `geometry_msgs/PoseStamped`, in a bag of ROS 1 or 2."""
 
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.errors import InputError
+from imuforge.core.files import scratch_folder
 from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.core.lazy import require
 from imuforge.core.recording import Recording
@@ -31,7 +31,7 @@ def write(data: Recording | Trajectory, path: Path) -> None:
         return
     rosbag2 = require("rosbags.rosbag2", extra="formats", purpose="a ROS bag")
     storage = rosbag2.StoragePlugin.MCAP if suffix == ".mcap" else rosbag2.StoragePlugin.SQLITE3
-    with tempfile.TemporaryDirectory(prefix=".", dir=path.parent) as scratch:
+    with scratch_folder(path.parent) as scratch:
         with rosbag2.Writer(Path(scratch, "bag"), version=_BAG_VERSION, storage_plugin=storage) as bag:
             _fill(bag, data, is_ros1=False)
         next(Path(scratch, "bag").glob(f"*{suffix}")).replace(path)

@@ -1,6 +1,5 @@
 """AMASS, and other SMPL, SMPL-H or SMPL-X parameters in an `.npz`: a rotation vector a joint, and the root's place."""
 
-import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,9 +8,9 @@ import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
+from imuforge.core.files import load_npz, npz_names
 from imuforge.core.frames import continuous, from_rotvec
 from imuforge.core.notes import Note
-from imuforge.formats import limits
 from imuforge.formats.mocap import smpl_tree
 from imuforge.formats.mocap.capture import Capture
 from imuforge.formats.parsing.damage import refusing_damaged
@@ -26,9 +25,8 @@ _USUAL_HEIGHT_M, _USUAL_RATE_HZ = 1.72, 30.0
 
 def holds_body(path: Path) -> bool:
     try:
-        with zipfile.ZipFile(path) as archive:
-            names = {name.removesuffix(".npy") for name in archive.namelist()}
-    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        names = npz_names(path)
+    except InputError:
         return False
     return any(names >= set(keys) for keys in _POSES)
 
@@ -68,9 +66,7 @@ def read(path: Path) -> Capture:
 def _arrays(path: Path) -> Mapping[str, Any]:
     """Only those that are needed: others, such as a marker layout, are often pickles."""
     wanted = {"gender", *_PLACES, *_RATES, *(key for keys in _POSES for key in keys)}
-    with refusing_damaged("the .npz", "save it again, as arrays of numbers"), np.load(path, allow_pickle=False) as file:
-        limits.check_size(sum(entry.file_size for entry in file.zip.infolist()), path.stat().st_size)
-        return {name: file[name] for name in wanted & set(file.files)}
+    return load_npz(path, only=wanted)
 
 
 def _pose(pos_m: Floats, rotvec_rad: Floats) -> Floats:

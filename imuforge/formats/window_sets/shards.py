@@ -3,20 +3,20 @@
 import hashlib
 import json
 import re
+import shutil
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from imuforge.core.errors import InputError
-from imuforge.core.files import MAX_UNPACKED_BYTES, load_npz, save_npz, write_text
+from imuforge.core.files import MAX_UNPACKED_BYTES, SCRATCH_NAME, check_output, load_npz, save_npz, write_text
 from imuforge.core.windows import Windows
 
 MANIFEST = "manifest.json"
 FILE_VERSION = 1
 
 _SHARD_NAME = re.compile(r"[a-z]+-\d+\.npz")
-_SCRATCH_NAME = re.compile(r"\.[0-9a-f]{12}\.part\.(npz|json)")
 
 
 @dataclass
@@ -51,8 +51,9 @@ class Manifest:
         """A new manifest, or that of an earlier run of the same recipe, less any shard that is lost or damaged."""
         if not folder.parent.is_dir() or folder.is_file():
             raise InputError(f"{folder}: cannot be made a folder; create {folder.parent}, or choose another name")
-        folder.mkdir(exist_ok=True)
-        scratch = [path for path in folder.iterdir() if _SCRATCH_NAME.fullmatch(path.name)]
+        folder.resolve().mkdir(exist_ok=True)
+        check_output(folder / MANIFEST)
+        scratch = [path for path in folder.iterdir() if SCRATCH_NAME.fullmatch(path.name)]
         if (folder / MANIFEST).exists():
             manifest = cls.read(folder)
             manifest._check_made_from(recipe, made_by)
@@ -61,7 +62,7 @@ class Manifest:
         else:
             manifest = cls(folder, recipe, made_by)
         for path in scratch:
-            path.unlink(missing_ok=True)
+            (shutil.rmtree if path.is_dir() else Path.unlink)(path)
         manifest.shards = {name: entry for name, entry in manifest.shards.items() if manifest.is_intact(name)}
         return manifest
 

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,6 +11,7 @@ from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.notes import Note, OnNote
 from imuforge.core.scene import Frame, Stage
+from imuforge.core.stopping import uninterrupted
 from imuforge.formats.options import Options
 from imuforge.jobs.scenes import ignore_note
 from imuforge.jobs.stream.devices import Devices, devices_in
@@ -90,10 +91,9 @@ def stream_live(
     is_direct = len(names) == 1 and sources[0].is_direct
     speed = _checked_speed(speed, sources, is_direct)
     rig = Rig(devices.seats, on_note, None if record is None else record_paths(record, names), is_replay=bool(speed))
-    playout = Playout()
+    playout, feed = Playout(), Feed()
 
     def send(publisher: Publisher) -> None:
-        feed = Feed()
         with feed.reading(sources):
             on_ready(_instructions(devices))
             samples = _samples(feed, len(sources), rig, None if is_direct else playout)
@@ -104,7 +104,7 @@ def stream_live(
         for each in sources:
             _open(each, outlet)
             opened.enter_context(closing(each))
-        opened.callback(_finish, rig, on_note)
+        opened.callback(_finish, feed, rig, on_note)
         done = outlet.broadcast(follower.stage, send)
     recorded = {str(recorder.path): recorder.rows for recorder in rig.recorders.values() if recorder.rows}
     return StreamedLive(**vars(done), delay_s=playout.delay_s, skipped=rig.skipped, recorded=recorded)
@@ -131,11 +131,12 @@ def _instructions(devices: Devices) -> list[str]:
 
 def _samples(feed: Feed, open_sources: int, rig: Rig, playout: Playout | None) -> _Samples:
     while open_sources or (playout and playout.wait_s < math.inf):
-        delivery = feed.next(min(playout.wait_s, _LOOK_EVERY_S) if playout else WAIT_S)
-        batches = rig.take(*delivery) if delivery else []
-        open_sources -= bool(delivery and delivery[1] is None)
-        if feed.is_empty:  # or a batch might be given up for lost while it stands in the queue
-            batches += rig.due(now_s())
+        with uninterrupted():  # what has left the queue must reach the recording
+            delivery = feed.next(min(playout.wait_s, _LOOK_EVERY_S) if playout else WAIT_S)
+            batches = rig.take(*delivery) if delivery else []
+            open_sources -= bool(delivery and delivery[1] is None)
+            if feed.is_empty:  # or a batch might be given up for lost while it stands in the queue
+                batches += rig.due(now_s())
         for name, batch in batches:
             if playout:
                 playout.add(name, batch)
@@ -156,9 +157,13 @@ def _follow(samples: _Samples, follower: Follower, publisher: Publisher, frame_s
             on_note(note)
 
 
-def _finish(rig: Rig, on_note: OnNote) -> None:
-    """Save what was waiting for an earlier batch, and give the counts."""
-    rig.due(math.inf)
+def _finish(feed: Feed, rig: Rig, on_note: OnNote) -> None:
+    """Save what stood in the queue or was being held back, and give the counts."""
+    with uninterrupted():
+        with suppress(InputError):  # a fault in the last lines must not hide why the stream ended
+            for delivery in feed.rest() if rig.recorders else ():
+                rig.take(*delivery)
+        rig.cut_short()
     for what, count in rig.skipped.items():
         on_note(Note("repaired", f"skipped {count} {what}"))
 

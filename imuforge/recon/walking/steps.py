@@ -60,6 +60,13 @@ def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats, turn_
     return _assemble(piece, gait, climb, replace(level, vel_mps=vel_mps))
 
 
+def trajectory_near_speed(piece: Piece, speed_mps: Floats, scale: float) -> Estimate:
+    """As `estimate`, with a horizontal speed for each sample in place of the steps' own. Integration corrects it."""
+    gait, climb, _ = _analyse(piece, WalkerScale(), None, True)
+    level = level_motion(gait, to_ticks(reduced(piece, speed_mps)) * gait.moving)
+    return _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * scale))
+
+
 def _with_rates_of_tilt(piece: Piece) -> Piece:
     turning = replace(piece.recording, gyr_radps=rates_of_radps(piece.attitude.quat_wxyz, piece.rate_hz))
     return Piece(turning, piece.settings).knowing(piece.attitude, piece.timeline)

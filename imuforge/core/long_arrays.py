@@ -26,10 +26,12 @@ BLOCK_ROWS = 2**16
 IN_MEMORY_BYTES = 2**24
 """Larger arrays go to a file."""
 _BLOCK_BYTES = 2**23
+_PLAIN_KINDS = "biufU"
 _SPARE_DISK_BYTES = 2**28
 _MAX_FILES = 128
 """Each holds a descriptor, of which macOS gives a process 256."""
 _mappings: weakref.WeakValueDictionary[int, mmap.mmap] = weakref.WeakValueDictionary()
+_files: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
 
 
 def release() -> None:
@@ -108,6 +110,12 @@ def rows_where(test: Callable[[Array], Array], parts: Iterable[Array]) -> NDArra
     return np.concatenate(found)
 
 
+def changes(values: Array) -> NDArray[np.intp]:
+    """The rows of a column that differ from the one before."""
+    blockwise = blocks(len(values) - 1, values.itemsize)
+    return rows_where(np.asarray, (values[rows.start + 1 : rows.stop + 1] != values[rows] for rows in blockwise)) + 1
+
+
 def joined(parts: Iterable[Array]) -> Array:
     """`np.concatenate`. Parts that come one by one are let go one by one."""
     collector = Collector()
@@ -117,9 +125,13 @@ def joined(parts: Iterable[Array]) -> Array:
 
 
 class Collector:
-    """Rows whose number is not known beforehand. A part must not be changed once it has been added."""
+    """Rows whose number is not known beforehand. A part must not be changed once it has been added.
 
-    def __init__(self) -> None:
+    Collectors that fill side by side, as a table's columns do, are told `among` how many they share the memory.
+    """
+
+    def __init__(self, among: int = 1) -> None:
+        self._room_bytes = IN_MEMORY_BYTES * 4 // max(among, 4)
         self._parts: list[Array] = []
         self._file: IO[bytes] | None = None
         self._count = self._bytes = 0
@@ -138,14 +150,14 @@ class Collector:
         self._count, self._bytes = self._count + len(part), self._bytes + part.nbytes
         if not self._file:
             self._parts.append(part)
-            if self._may_spill and self._bytes > IN_MEMORY_BYTES:
+            if self._may_spill and self._bytes > self._room_bytes:
                 self._spill()
 
     def whole(self) -> Array:
         """All the rows, of which there must have been a part. Call it once."""
         if not self._file:
             parts, self._parts = self._parts, []
-            return np.concatenate(parts) if len(parts) != 1 else np.ascontiguousarray(parts[0])
+            return np.concatenate(parts)
         with self._file as file:
             return _mapped(file, (self._count, *self._parts[0].shape[1:]), self._parts[0].dtype)
 
@@ -177,9 +189,31 @@ class Collector:
         return True
 
 
+def write_npy(file: IO[bytes], values: Array) -> None:
+    """The bytes that `np.save` writes, with no pickle."""
+    if values.nbytes <= IN_MEMORY_BYTES or values.dtype.kind not in _PLAIN_KINDS or not values.flags.c_contiguous:
+        np.lib.format.write_array(file, values, allow_pickle=False)
+        return
+    np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(values))
+    for block in blocks_of(np.atleast_1d(values)):
+        file.write(block.tobytes())
+
+
+def read_npy(file: IO[bytes]) -> Array:
+    """`np.load` with no pickle, from a file that can seek."""
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, is_fortran, dtype = np.lib.format.read_array_header_1_0(file)
+        if math.prod(shape) * dtype.itemsize > IN_MEMORY_BYTES and dtype.kind in _PLAIN_KINDS and not is_fortran:
+            counts = (rows.stop - rows.start for rows in blocks(math.prod(shape), dtype.itemsize))
+            return joined(np.frombuffer(file.read(n * dtype.itemsize), dtype, n) for n in counts).reshape(shape)
+    file.seek(0)
+    return np.lib.format.read_array(file, allow_pickle=False)
+
+
 def _mapped(file: IO[bytes], shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     mapping = mmap.mmap(file.fileno(), math.prod(shape) * dtype.itemsize)
     _mappings[id(mapping)] = mapping
+    _files.discard(file)
     return np.ndarray(shape, dtype, mapping)
 
 
@@ -195,11 +229,12 @@ def _reserve(file: IO[bytes], size: int) -> None:
 
 def _scratch_file(size: int) -> IO[bytes] | None:
     """In the temporary folder, or the system's larger one where that is full or is itself memory."""
-    if len(_mappings) < _MAX_FILES:
+    if len(_mappings) + len(_files) < _MAX_FILES:
         for folder in (tempfile.gettempdir, lambda: "/var/tmp"):
             with suppress(OSError):
                 if not _is_memory(Path(folder())) and shutil.disk_usage(folder()).free > size + _SPARE_DISK_BYTES:
-                    return tempfile.TemporaryFile(buffering=0, prefix="imuforge-", dir=folder())
+                    _files.add(file := tempfile.TemporaryFile(buffering=0, prefix="imuforge-", dir=folder()))  # noqa: SIM115
+                    return file
     return None
 
 

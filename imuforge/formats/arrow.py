@@ -1,6 +1,6 @@
 """NumPy arrays to Arrow and back through their buffers. Arrow's own converters import pandas, which takes a second."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from imuforge.core.arrays import Floats, Ints
+from imuforge.core.long_arrays import blocks, empty
 
 
 def from_numbers(values: NDArray[Any]) -> pa.Array:
@@ -33,9 +34,18 @@ def to_floats(column: pa.ChunkedArray) -> Floats:
 
 def to_codes(column: pa.ChunkedArray) -> tuple[Ints, list[str]]:
     """A text column as its distinct texts, in order of appearance, and each row's place among them."""
-    coded = column.dictionary_encode(null_encoding="encode").unify_dictionaries()
-    codes = np.concatenate([np.empty(0, np.int32), *(_values(chunk.indices, np.int32, 0) for chunk in coded.chunks)])
-    return codes, [text or "" for text in coded.chunk(0).dictionary.to_pylist()] if coded.num_chunks else []
+    codes = empty(len(column), np.int32)
+    places: dict[str, int] = {}
+    for rows, texts in text_blocks(column):
+        coded = texts.dictionary_encode(null_encoding="encode")
+        own = [places.setdefault(text or "", len(places)) for text in coded.dictionary.to_pylist()]
+        codes[rows] = np.array(own, np.int32)[_values(coded.indices, np.int32, 0)]
+    return codes, list(places)
+
+
+def text_blocks(column: pa.ChunkedArray) -> Iterator[tuple[slice, pa.Array]]:
+    for rows in blocks(len(column), column.nbytes // max(len(column), 1)):
+        yield rows, pa.concat_arrays(column[rows].chunks)
 
 
 def reader_of(data: bytes) -> pa.BufferReader:

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -14,13 +13,15 @@ from imuforge.formats import arrow, limits, parquet_seal
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.containers import ByteSource
 from imuforge.formats.parsing.damage import refusing_damaged
+from imuforge.formats.parsing.gathering import ColumnGatherer
 from imuforge.formats.parsing.table import Table
-from imuforge.formats.tables import Columns, arrow_table
+from imuforge.formats.tables import Columns, arrow_table, batches
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _HEAD_ROWS = 2000
+_GROUP_BLOCKS = 8
 _TICKS_PER_SECOND = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -30,8 +31,10 @@ def read_parquet(source: ByteSource, options: Options, head_only: bool) -> list[
 
 
 def write_parquet(columns: Columns, path: Path) -> None:
-    with path.open("wb") as file:
-        pyarrow.parquet.write_table(arrow_table(columns, slice(None), defuse=False), file, write_page_checksum=True)
+    no_rows = arrow_table(columns, slice(0), defuse=False)
+    with path.open("wb") as file, pyarrow.parquet.ParquetWriter(file, no_rows.schema, write_page_checksum=True) as out:
+        for group in batches(columns, _GROUP_BLOCKS):
+            out.write_table(pa.concat_tables(arrow_table(columns, rows, defuse=False) for rows in group))
     parquet_seal.add(path)
 
 
@@ -50,7 +53,7 @@ def _opened(stream: IO[bytes], head_only: bool = False) -> Iterator[pyarrow.parq
     """Every reader comes through here: checksums are verified, and Arrow's errors in the block become one line."""
     parquet_seal.verify(stream, footer_only=head_only)
     try:
-        file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False, page_checksum_verification=True)
+        file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False, buffer_size=2**18, page_checksum_verification=True)
         limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
         yield file
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
@@ -61,20 +64,19 @@ def _opened(stream: IO[bytes], head_only: bool = False) -> Iterator[pyarrow.parq
 def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
     with _opened(stream, head_only) as file:
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        parts: list[list[Any]] = [[] for _ in names]
+        gathered = ColumnGatherer([not _is_number(f.type) for f in file.schema_arrow if not pa.types.is_nested(f.type)])
         unpacked_bytes = 0
         rows = _HEAD_ROWS if head_only else 2**15
         for batch in file.iter_batches(rows, columns=list(dict.fromkeys(names)), use_threads=False):
             batch.validate(full=True)
             unpacked_bytes += batch.nbytes
             limits.check_size(unpacked_bytes, 8 * source.stored_bytes)
-            for column, values in zip(parts, batch.columns, strict=True):
-                column.append(_plain(values))
+            gathered.add([_plain(values) for values in batch.columns])
             if head_only:
                 break
-        if not parts or not parts[0]:
+        if not unpacked_bytes:
             raise InputError("the file has no rows; export it again")
-        columns = [np.concatenate(p) if isinstance(p[0], np.ndarray) else pa.chunked_array(p) for p in parts]
+        columns = gathered.columns()
         timed = {field.name for field in file.schema_arrow if _is_time(field.type)}
         return Table(source, [f"{name} time [s]" if name in timed else name for name in names], columns)
 
@@ -83,11 +85,15 @@ def _is_time(kind: pa.DataType) -> bool:
     return bool(pa.types.is_timestamp(kind) or pa.types.is_duration(kind) or pa.types.is_time64(kind))
 
 
+def _is_number(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind) or _is_time(kind))
+
+
 def _plain(values: pa.Array) -> Any:
     """Floats, with times in seconds, or else text."""
     kind = values.type
     if _is_time(kind):
         return _plain(values.cast(pa.int64())) / _TICKS_PER_SECOND[kind.unit]
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+    if _is_number(kind):
         return arrow.to_floats(pa.chunked_array([values.cast(pa.float64(), safe=False)]))
     return values.cast(pa.string())

@@ -6,6 +6,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks_of, by_block
 from imuforge.core.notes import Note
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording, clock_rate_hz
 from imuforge.core.units import GRAVITY_MPS2
@@ -44,7 +45,7 @@ def assemble(tables: Sequence[Table], options: Options, name: str, sensor: str |
     if signals["acc"].channel.kind == "linear" and "gravity" not in signals:
         _check_named_linear(signals["acc"], acc_mps2, acc_scale)
     if is_reversed(signals["acc"], options, acc_scale if scales["acc"] is None else scales["acc"][0], notes):
-        acc_mps2 = -acc_mps2
+        acc_mps2 = by_block(np.negative, acc_mps2)
     mag_ut, pressure_hpa = (_extra(kind, stream, stated, is_own, notes) for kind in ("mag", "pressure"))
     notes += gap_notes(stream.time_s) + inference.saturation_notes(acc_mps2, gyr_radps)
     if alternates(acc_mps2):
@@ -68,7 +69,8 @@ def _turned(values: Floats, options: Options) -> Floats:
     """By picking columns, so that a missing cell stays in its own axis."""
     if options.axes_matrix is None or values.shape[1] != 3:
         return values
-    return np.asarray(values[:, np.abs(options.axes_matrix).argmax(axis=1)] * options.axes_matrix.sum(axis=1))
+    axes, signs = np.abs(options.axes_matrix).argmax(axis=1), options.axes_matrix.sum(axis=1)
+    return by_block(lambda block: block[:, axes] * signs, values)
 
 
 def _unused_notes(tables: Sequence[Table]) -> list[Note]:
@@ -80,7 +82,8 @@ def _unused_notes(tables: Sequence[Table]) -> list[Note]:
 
 def _scaled(values: Floats, scales: list[float] | None) -> Floats:
     if scales is not None and set(scales) != {1}:
-        values *= scales
+        for block in blocks_of(values):
+            np.multiply(block, scales, out=block)
     return values
 
 
@@ -100,9 +103,10 @@ def _motion(
     """Acceleration and angular rate in SI, and the scale that physics found for acceleration."""
     acc, gyr = stream.signals["acc"], stream.signals.get("gyr")
     if "gravity" in stream.signals:
-        acc = acc + stream.signals["gravity"]
+        acc = by_block(np.add, acc, stream.signals["gravity"])
         notes.append(Note("read", "gravity was added back to the acceleration that came without it"))
-    evidence = Evidence(stream.time_s, acc, np.zeros_like(acc) if gyr is None else gyr, clock_rate_hz(stream.time_s))
+    rate_hz = clock_rate_hz(stream.time_s)
+    evidence = Evidence(stream.time_s, acc, np.broadcast_to(0.0, acc.shape) if gyr is None else gyr, rate_hz)
     of_acc = inference.acc_verdict(evidence, stated["acc"])
     if gyr is None:
         notes += [*of_acc.notes, Note("read", "there is no gyroscope, so only acceleration was read")]
@@ -112,7 +116,7 @@ def _motion(
     skip = stated["gyr"] != "nowhere" and any(note.kind == "warning" for note in of_acc.notes)
     if not skip and inference.is_mirrored(evidence, stated["gyr"], of_acc.scale):
         notes.append(Note("warning", inference.MIRRORED))
-        evidence = Evidence(stream.time_s, acc, -gyr, clock_rate_hz(stream.time_s))  # or the unit is misjudged too
+        evidence = Evidence(stream.time_s, acc, by_block(np.negative, gyr), rate_hz)  # or the unit is misjudged too
     of_gyr = (
         inference.Verdict(1.0)
         if skip
@@ -124,12 +128,14 @@ def _motion(
 
 def _are_integers(values: Floats) -> bool:
     """Mostly: some may have been interpolated."""
-    return bool(np.count_nonzero(values % 1) < np.count_nonzero(values) / 2)
+    counts = [(np.count_nonzero(np.rint(block) != block), np.count_nonzero(block)) for block in blocks_of(values)]
+    fractions, readings = np.sum(counts, axis=0)
+    return bool(fractions < readings / 2)
 
 
 def _check_named_linear(acc: Signal, acc_mps2: Floats, inferred_scale: float) -> None:
     """ROS calls the accelerometer's whole reading "linear". Everyone else means that gravity is gone."""
-    share = np.median(norms(acc_mps2)) / GRAVITY_MPS2
+    share = np.median(by_block(norms, acc_mps2), overwrite_input=True) / GRAVITY_MPS2
     is_ros = any("angularvelocity" in squash(name) for name in acc.table.names)
     is_whole = share >= 0.8 if inferred_scale == 1 else is_ros and abs(share - 1) < 0.1
     if not is_whole or "linear" not in squash(acc.channel.stem):
@@ -139,11 +145,11 @@ def _check_named_linear(acc: Signal, acc_mps2: Floats, inferred_scale: float) ->
 def _extra(kind: str, stream: Stream, stated: Mapping[str, Stated], is_own: bool, notes: list[Note]) -> Floats | None:
     """The magnetometer in µT or the barometer in hPa, where there is one and it works."""
     values = stream.signals.get(kind)
-    if values is None or (stated[kind] != "nowhere" and (is_own or values.any())):
+    if values is None or (stated[kind] != "nowhere" and (is_own or any(map(np.any, blocks_of(values))))):
         return values
     verdict = inference.mag_verdict(values) if kind == "mag" else inference.pressure_verdict(values)
     if verdict is None:
         notes.append(Note("warning", f"left out the {SENSORS[kind]}, whose values cannot be real"))
         return None
     notes += verdict.notes
-    return np.asarray(values * verdict.scale)
+    return _scaled(values, [verdict.scale])

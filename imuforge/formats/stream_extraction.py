@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from imuforge.core.arrays import Bools, Floats
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import by_block, changes
 from imuforge.core.notes import Note
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.formats.column_names import role_of, squash
@@ -20,7 +21,7 @@ from imuforge.formats.options import Options
 from imuforge.formats.parsing.table import Table
 from imuforge.formats.repair.bridging import with_holes_filled, without_missing
 from imuforge.formats.repair.ordering import in_order
-from imuforge.formats.repair.streams import LABEL, MOTION, Stream
+from imuforge.formats.repair.streams import LABEL, MOTION, Stream, has_missing
 
 _SPARSE_SHARE = 0.3
 _LONGEST_HOLD_S = 0.2
@@ -40,7 +41,7 @@ def extract(signals: Mapping[str, Signal], values: dict[str, Floats], options: O
     for kind, signal in signals.items():
         column = time_column(signal.table, signal.channel.stem, signal.channel.columns[0])
         if kind == "pressure" and signal.table is signals.get("acc", signal).table and groups:
-            column = column if np.isnan(values[kind]).any() else next(iter(groups))[1]  # held from row to row
+            column = column if has_missing(values[kind]) else next(iter(groups))[1]  # held from row to row
         groups.setdefault((signal.table, column), []).append(kind)
     result = Extraction()
     clocks = {key: clock_of(*key, options, quirks_of(key[0]).rate_hz) for key in groups}
@@ -81,7 +82,8 @@ def _check_counted(clocks: Mapping[Table, TimeColumn]) -> None:
 
 def _check_one_activity(table: Table, column: int, time_s: Floats, is_own: bool) -> None:
     """Activities whose clocks do not join up are separate recordings. Our own layout may hold gaps between them."""
-    steps_s = np.diff(time_s)[np.diff(table.categories(column)[0]) != 0]
+    firsts = changes(table.categories(column)[0])
+    steps_s = time_s[firsts] - time_s[firsts - 1]
     if len(steps_s):
         pause_s = max(MAX_GAP_S, 5 * typical_step(time_s))
         if np.mean((steps_s < -pause_s) | ((steps_s > pause_s) & (not is_own))) > 0.5:
@@ -93,7 +95,7 @@ def _by_reporting(stream: Stream, holds_values: bool, notes: list[Note]) -> list
     shared, own = dict(stream.signals), []
     for kind, values in stream.signals.items():
         if kind != LABEL:
-            fresh = ~np.isnan(values[:, 0])
+            fresh = by_block(lambda block: ~np.isnan(block[:, 0]), values)
             if holds_values:
                 fresh &= _is_fresh(stream.time_s, values)
             if fresh.mean() < (0.9 if holds_values else 1 - _SPARSE_SHARE):
@@ -106,14 +108,22 @@ def _by_reporting(stream: Stream, holds_values: bool, notes: list[Note]) -> list
                 )
     rest = Stream(stream.time_s, shared)
     if holds_values and set(shared) - {LABEL}:
-        started = [np.maximum.accumulate(v.any(axis=1)) for k, v in shared.items() if k in MOTION and v.any()]
+        started = [_has_started(values) for kind, values in shared.items() if kind in MOTION]
         rest = rest[np.logical_and.reduce(started)] if started else rest
     return [rest] * bool(set(shared) - {LABEL}) + own
 
 
 def _is_fresh(time_s: Floats, values: Floats) -> Bools:
     """Rows where a held value changes, and a row now and then while it does not. Zeros stand until the first report."""
-    changed = np.concatenate([[True], (values[1:] != values[:-1]).any(axis=1)])
+    changed = np.concatenate(
+        [[True], by_block(lambda now, before: (now != before).any(axis=1), values[1:], values[:-1])]
+    )
     held_s = time_s - time_s[np.maximum.accumulate(np.where(changed, np.arange(len(values)), 0))]
     fresh = changed | (np.diff(held_s // _LONGEST_HOLD_S, prepend=0) > 0)
-    return np.asarray(fresh & (np.maximum.accumulate(values.any(axis=1)) | (not values.any())))
+    return np.asarray(fresh & _has_started(values))
+
+
+def _has_started(values: Floats) -> Bools:
+    """From the first row that is not all zeros; or throughout, if there is none."""
+    reports = by_block(lambda block: block.any(axis=1), values)
+    return np.asarray(np.maximum.accumulate(reports) | (not reports.any()))

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, cast
 
@@ -15,13 +16,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike, atomic_path
+from imuforge.core.long_arrays import blocks, release
 from imuforge.formats import arrow
 from imuforge.formats.formulas import defused
 from imuforge.formats.registry import suffix_of, writers_of
 
 TABLE_SUFFIXES = tuple(writers_of("table"))
-_BATCH_ROWS = 32_768
 _THREADS = 4
+_WORKING_COPIES = 3
+"""Of a row, while it is written: its values, Arrow's, and their text."""
 _SHEET_ROWS = 1_048_575
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^\s|\s$')
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -48,21 +51,31 @@ def write_text(columns: Columns, path: Path) -> None:
 
 def write_delimited(columns: Columns, path: Path, delimiter: str, header_prefix: str = "") -> None:
     """Numbers get the fewest digits that read back the same. Batches are formatted side by side, a few at a time."""
-    texts = [text for values in columns.values() if _is_text(values) for text in _runs(values)[0]]
+    texts = set().union(*map(_distinct, columns.values()))
     quoting = "needed" if any(map(_NEEDS_QUOTES.search, texts)) or (len(columns) == 1 and texts) else "none"
     options = pyarrow.csv.WriteOptions(include_header=False, delimiter=delimiter, quoting_style=quoting)
 
-    def formatted(start: int) -> pa.Buffer:
+    def formatted(rows: slice) -> pa.Buffer:
         sink = pa.BufferOutputStream()
-        pyarrow.csv.write_csv(arrow_table(columns, slice(start, start + _BATCH_ROWS), defuse=True), sink, options)
+        pyarrow.csv.write_csv(arrow_table(columns, rows, defuse=True), sink, options)
         return sink.getvalue()
 
-    starts = range(0, _row_count(columns), _BATCH_ROWS)
     with _opened(path) as file, ThreadPoolExecutor(_THREADS) as pool:
         file.write(f"{header_prefix}{delimiter.join(_quoted(defused(name)) for name in columns)}\n".encode())
-        for first in range(0, len(starts), _THREADS):
-            for text in pool.map(formatted, starts[first : first + _THREADS]):
+        for group in batches(columns, _THREADS):
+            for text in pool.map(formatted, group):
                 file.write(memoryview(text))
+
+
+def batches(columns: Columns, together: int) -> Iterator[list[slice]]:
+    """The rows in blocks, so many `together`."""
+    row_bytes = sum(
+        max(map(len, _distinct(v)), default=0) if v.dtype.hasobject else v.itemsize for v in columns.values()
+    )
+    each = blocks(_row_count(columns), _WORKING_COPIES * row_bytes)
+    while group := list(islice(each, together)):
+        yield group
+        release()
 
 
 @contextmanager
@@ -97,7 +110,7 @@ def write_xlsx(columns: Columns, path: Path) -> None:
         return made
 
     sheet.append([cell(name) for name in columns])
-    for row in zip(*((v.astype(str) if _is_text(v) else v).tolist() for v in columns.values()), strict=True):
+    for row in zip(*(_as_text(v) if _is_text(v) else v.tolist() for v in columns.values()), strict=True):
         sheet.append([cell(value) for value in row])
     book.save(path)
 
@@ -112,11 +125,21 @@ def _texts(values: NDArray[Any], defuse: bool) -> pa.Array:
     return arrow.from_texts([defused(text) for text in texts] if defuse else texts).take(arrow.from_numbers(run_of_row))
 
 
+def _distinct(values: NDArray[Any]) -> set[str]:
+    """The texts of a column."""
+    rows = blocks(len(values) * _is_text(values), values.itemsize)
+    return {text for block in rows for text in _runs(values[block])[0]}
+
+
 def _runs(values: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
     """The text of each run of equal rows, and the run that each row is in: labels seldom change."""
     starts = np.ones(len(values), dtype=bool)
     starts[1:] = values[1:] != values[:-1]
     return ["" if text is None else str(text) for text in values[starts].tolist()], np.cumsum(starts) - 1
+
+
+def _as_text(values: NDArray[Any]) -> list[str]:
+    return list(map(str, values if values.dtype.hasobject else values.astype(str)))
 
 
 def _is_text(values: NDArray[Any]) -> bool:

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, Strings, norms
+from imuforge.core.arrays import Bools, Floats, Strings, norms, texts_at
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
 from imuforge.core.frames import IDENTITY_WXYZ
+from imuforge.core.long_arrays import built, by_block, taken
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import POS_COLUMNS, TEXT_COLUMNS, Trajectory
 from imuforge.core.units import GRAVITY_MPS2
@@ -27,7 +28,7 @@ from imuforge.formats.parsing.table import Table
 from imuforge.formats.poses.rotations import other_rotations, with_matrix_poses
 from imuforge.formats.poses.worlds import FRAMES, checked_up, up_doubts, upright, with_axes
 from imuforge.formats.repair.ordering import in_order
-from imuforge.formats.repair.streams import LABEL, Stream, check_length, labels_of
+from imuforge.formats.repair.streams import LABEL, Stream, check_length, is_rising
 from imuforge.formats.tables import write_delimited
 from imuforge.formats.units import scale_of
 
@@ -41,6 +42,7 @@ _STEMS = {
 }
 _SLOWEST_HZ = 0.5
 _USUAL_HZ = 50.0
+_HEAD_ROWS = 2000
 
 
 def read_trajectory(
@@ -119,7 +121,9 @@ def _of_one_marker(table: Table, options: Options) -> Table:
 
 
 def write_tum(trajectory: Trajectory, path: Path) -> None:
-    quat_wxyz = np.tile(IDENTITY_WXYZ, (len(trajectory), 1)) if trajectory.quat_wxyz is None else trajectory.quat_wxyz
+    quat_wxyz = np.broadcast_to(
+        IDENTITY_WXYZ if trajectory.quat_wxyz is None else trajectory.quat_wxyz, (len(trajectory), 4)
+    )
     values = (trajectory.time_s, *trajectory.pos_m.T, *quat_wxyz.T[1:], quat_wxyz[:, 0])
     write_delimited(dict(zip(("timestamp", *_TUM_NAMES[1:]), values, strict=True)), path, " ", header_prefix="# ")
 
@@ -146,7 +150,7 @@ def accelerometer_columns(table: Table) -> tuple[int, ...]:
         time_s = clock_of(table, time_column(table), Options(slowest_hz=_SLOWEST_HZ), _USUAL_HZ).time_s
     except InputError:
         return ()
-    values = np.column_stack([table.columns[column] for column in columns]).clip(-1e6, 1e6)
+    values = np.column_stack([table.columns[column][:_HEAD_ROWS] for column in columns]).clip(-1e6, 1e6)
     return columns if _shakes_about_gravity(Stream(time_s, {"pos": values})) else ()
 
 
@@ -181,8 +185,12 @@ def _vector(table: Table, what: str) -> Vector | None:
 
 def _values(table: Table, vector: Vector, quantity: str) -> Floats:
     scales = [scale_of(parse_name(table.names[column]).unit, quantity) or 1.0 for column in vector.columns]
-    values = np.column_stack([table.numbers(column) for column in vector.columns])
-    return np.where(np.abs(values) < 1e15, values, np.nan) * scales
+
+    def scaled(*columns: Floats) -> Floats:
+        values = np.column_stack(columns)
+        return np.where(np.abs(values) < 1e15, values, np.nan) * scales
+
+    return by_block(scaled, *map(table.numbers, vector.columns))
 
 
 def _trajectory(table: Table, options: Options, name: str, notes: list[Note], up: str, *, is_unity: bool) -> Trajectory:
@@ -202,8 +210,9 @@ def _trajectory(table: Table, options: Options, name: str, notes: list[Note], up
         notes.append(Note("assumed", "the quaternion's first part is w (--columns quat_w=NAME,...)"))
     clock = clock_of(table, time_column(table), options)
     notes += [*table.notes, *clock.notes]
-    stream = _complete(Stream(clock.time_s, signals | {LABEL: np.arange(len(clock.time_s))}), notes)
-    if not (np.diff(stream.time_s) > 0).all():
+    numbers = built(len(table), lambda rows: np.arange(rows.start, rows.stop))
+    stream = _complete(Stream(clock.time_s, signals | {LABEL: numbers}), notes)
+    if not is_rising(stream.time_s):
         stream = in_order(stream, notes)
     if not squash(vectors["pos"].stem) and _shakes_about_gravity(stream):
         notes.append(Note("warning", "x, y and z were read as metres, but look like an accelerometer's readings"))
@@ -219,12 +228,12 @@ def _texts(table: Table, name: str, stream: Stream) -> Strings | None:
     if not columns:
         return None
     codes, texts = table.categories(columns[0])
-    return labels_of(Stream(stream.time_s, {LABEL: codes[stream.signals[LABEL]]}), texts)
+    return texts_at(texts, taken(codes, stream.signals[LABEL]))
 
 
 def _shakes_about_gravity(stream: Stream) -> bool:
     """About one g from the origin, in m/s² or in g, and jumping about as no body does."""
-    time_s, values = stream.time_s[:2000], stream.signals["pos"][:2000]
+    time_s, values = stream.time_s[:_HEAD_ROWS], stream.signals["pos"][:_HEAD_ROWS]
     if len(values) < 20:
         return False
     size = np.median(norms(values))
@@ -232,12 +241,20 @@ def _shakes_about_gravity(stream: Stream) -> bool:
     return bool(min(abs(size - 1), abs(size / GRAVITY_MPS2 - 1)) < 0.3 and jumps_mps2 > 5 * GRAVITY_MPS2)
 
 
+def _is_known(values: Floats) -> Bools:
+    return np.asarray(np.isfinite(values).all(axis=1))
+
+
+def _is_rotation(quat_wxyz: Floats) -> Bools:
+    return _is_known(quat_wxyz) & (norms(quat_wxyz) > 1e-6)
+
+
 def _complete(stream: Stream, notes: list[Note]) -> Stream:
     """A signal that is missing in most rows goes; then so do the rows that miss anything."""
-    signals, keep = dict(stream.signals), np.isfinite(stream.time_s) & np.isfinite(stream.main).all(axis=1)
+    signals, keep = dict(stream.signals), by_block(np.isfinite, stream.time_s) & by_block(_is_known, stream.main)
     for what, values in stream.signals.items():
         if what not in ("pos", LABEL):
-            known = np.isfinite(values).all(axis=1) & ((what != "quat") | (norms(values) > 1e-6))
+            known = by_block(_is_rotation if what == "quat" else _is_known, values)
             if np.count_nonzero(known & keep) > np.count_nonzero(keep) / 2:
                 keep &= known
             else:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Bools, Floats
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks_of, built, by_block, rows_where, steps_of, taken
 from imuforge.core.notes import Note, NoteKind
 from imuforge.formats.column_names import parse_name, role_of, squash
 from imuforge.formats.options import NO_TIME, Options
@@ -112,13 +113,27 @@ def clock_of(table: Table, column: int | None, options: Options, stated_rate_hz:
     if options.rate_hz and abs(clock_hz / options.rate_hz - 1) > 0.1:
         text = f"--rate {options.rate_hz:g} was not used, since {name!r} gives {clock_hz:.4g} Hz"
         notes.append(Note("warning", f"{text}; to overrule the file add --time-unit {NO_TIME}"))
-    time_s = _without_packing(raw * scale if scale >= 1 else raw / float(f"{1 / scale:.12g}"), notes, name)
-    return TimeColumn(time_s, tuple(notes))
+    return TimeColumn(_without_packing(_in_seconds(raw, scale), notes, name), tuple(notes))
+
+
+def _in_seconds(raw: Floats, scale: float) -> Floats:
+    ticks_per_s = float(f"{1 / scale:.12g}")
+    return raw if scale == 1 else by_block(lambda block: block * scale if scale > 1 else block / ticks_per_s, raw)
+
+
+def _head(raw: Floats) -> Floats:
+    """The first stamps that are there."""
+    head = raw[:0]
+    for block in blocks_of(raw):
+        if len(head) >= _SAMPLE_ROWS:
+            break
+        head = np.concatenate([head, block[np.isfinite(block)]])
+    return head[:_SAMPLE_ROWS]
 
 
 def typical_step(raw: Floats) -> float:
     """The mean step without the gaps, whatever the order of the rows; 0 where time stands still."""
-    head = raw[np.isfinite(raw)][:_SAMPLE_ROWS]
+    head = _head(raw)
     steps = np.diff(head)
     # A clock that wraps or starts again falls now and then, and sorting it would mix its laps.
     falls = -steps[steps < 0]
@@ -160,7 +175,7 @@ def _is_too_slow(raw: Floats, step: float, scale: float) -> bool:
 
 def _hovers(raw: Floats) -> bool:
     """As the steps between samples do. A clock has a trend, or if its rows are shuffled, an even spread."""
-    head = raw[np.isfinite(raw)][:_SAMPLE_ROWS]
+    head = _head(raw)
     if len(head) < 50 or np.mean(np.diff(head) < 0) < 0.15 or not 0 < np.median(head) < 1e8:
         return False
     lowest, low, high, highest = np.quantile(head, [0.01, 0.25, 0.75, 0.99])
@@ -171,7 +186,7 @@ def _hovers(raw: Floats) -> bool:
 
 def _without_packing(time_s: Floats, notes: list[Note], name: str) -> Floats:
     """A time written as the number HHMMSS, perhaps after a date, leaps from 59.9 to 100 at each minute."""
-    leaps = np.flatnonzero(np.abs(np.diff(time_s)) >= 40)
+    leaps = rows_where(lambda steps_s: np.abs(steps_s) >= 40, steps_of(time_s))
     before_s = time_s[leaps[(time_s[leaps + 1] - time_s[leaps] - 40) % 100 <= 0.5]]
     if not (before_s % 100 >= 59.5).any() or (time_s % 100 >= 60).any() or (time_s % 10_000 >= 6000).any():
         return time_s
@@ -204,8 +219,8 @@ def _raw(table: Table, column: int, rows: int | None = None) -> tuple[Floats, fl
         if whole.endswith(("sec", "secs")) and squash(name) in (
             re.sub("(secs?)$", p, whole) for p in (r"n\1", r"nano\1")
         ):
-            raw = raw + table.numbers(index)[:rows] / 1e9
-    return np.where(np.abs(raw) < 1e20, raw, np.nan), None
+            raw = by_block(lambda seconds, nanos: seconds + nanos / 1e9, raw, table.numbers(index)[:rows])
+    return by_block(lambda block: np.where(np.abs(block) < 1e20, block, np.nan), raw), None
 
 
 def scale_in_name(text: str) -> float | None:
@@ -248,18 +263,30 @@ def _unwrapped(raw: Floats, step: float, period: float | None, name: str) -> tup
 
     Trials of a round length that each start at zero do that too, so a round range counts only for a late start.
     """
-    known = np.isfinite(raw)
-    values = raw if known.all() else raw[known]
-    fall = -float(np.diff(values).min())
+    known = by_block(np.isfinite, raw)
+    values = raw if known.all() else taken(raw, known)
+    fall = -float(min(steps.min() for steps in steps_of(values)))
     if period is None and fall > 0:
         wraps = _WRAPS + _ROUND_WRAPS * bool(values[0] > values.min() + 8 * step)
         fits = [wrap for wrap in wraps if 0 <= wrap - fall <= min(8 * step, wrap / 8) and np.ptp(values) <= wrap]
         period = min(fits, key=lambda wrap: abs(wrap - fall - step), default=None)
     if period is None or fall < period / 2:
         return raw, []
-    raw = raw.copy()
-    raw[known] = np.unwrap(values, period=period)
-    return raw, [Note("repaired", f"{name!r} wraps round at {period:.10g}, and was unwrapped")]
+    note = Note("repaired", f"{name!r} wraps round at {period:.10g}, and was unwrapped")
+    return _laps_added(raw, values, known, period), [note]
+
+
+def _laps_added(raw: Floats, values: Floats, known: Bools, period: float) -> Floats:
+    """As `np.unwrap` of the `values` that are `known`, working on the leaps alone."""
+    before = rows_where(lambda steps: np.abs(steps) >= period / 2, steps_of(values))
+    leaps = values[before + 1] - values[before]
+    within = (leaps + period / 2) % period - period / 2
+    within[(within == -period / 2) & (leaps > 0)] = period / 2
+    added = np.concatenate([[0], np.cumsum(within - leaps)])
+    firsts = before + 1 if len(values) == len(raw) else np.flatnonzero(known)[before + 1]
+    return built(
+        len(raw), lambda rows: raw[rows] + added[firsts.searchsorted(np.arange(rows.start, rows.stop), "right")]
+    )
 
 
 def _counted(table: Table, rate_hz: float | None, options: Options, remedy: str) -> TimeColumn:
@@ -267,12 +294,17 @@ def _counted(table: Table, rate_hz: float | None, options: Options, remedy: str)
     if rate_hz is None:
         raise InputError(f"--time-unit {NO_TIME} needs --rate HZ" if options.time_unit == NO_TIME else remedy)
     notes = [] if options.rate_hz else [Note("assumed", f"{rate_hz:g} Hz, as the file or its device states (--rate)")]
-    ticks: Floats = np.arange(len(table), dtype=np.float64)
+    time_s = built(len(table), lambda rows: np.arange(rows.start, rows.stop) / rate_hz)
     for index, name in enumerate(table.names):
         if role_of(name) == "counter" and not table.is_text(index) and options.time_unit != NO_TIME and len(table) > 1:
             counter = table.numbers(index)
-            if np.isfinite(counter).all() and np.mean(np.diff(counter) == 1) >= 0.9:
+            by_one = sum(np.count_nonzero(steps == 1) for steps in steps_of(counter))
+            if by_block(np.isfinite, counter).all() and by_one / (len(counter) - 1) >= 0.9:
                 counter = _unwrapped(counter, 1, None, name)[0]
-                if (np.diff(counter) >= 0).all():
-                    ticks = counter - counter[0]
-    return TimeColumn(ticks / rate_hz, tuple(notes), is_counted=True)
+                if all((steps >= 0).all() for steps in steps_of(counter)):
+                    time_s = _since_first(counter, rate_hz)
+    return TimeColumn(time_s, tuple(notes), is_counted=True)
+
+
+def _since_first(counter: Floats, rate_hz: float) -> Floats:
+    return by_block(lambda block: (block - counter[0]) / rate_hz, counter)

@@ -7,6 +7,7 @@ import numpy as np
 
 from imuforge.core.arrays import Bools
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks_of, by_block
 from imuforge.formats.column_names import listed, parse_name, role_of, squash
 from imuforge.formats.columns.channels import channels_in, kind_named, vectors_in
 from imuforge.formats.parsing.table import Table
@@ -66,7 +67,10 @@ def separating_columns(table: Table) -> list[int]:
 
 def values_in(table: Table, column: int) -> list[str]:
     codes, texts = table.categories(column)
-    return [texts[code] for code in np.flatnonzero(np.bincount(codes, minlength=len(texts)))]
+    is_there = np.zeros(len(texts), dtype=bool)
+    for block in blocks_of(codes):
+        is_there[block] = True
+    return [texts[code] for code in np.flatnonzero(is_there)]
 
 
 def by_sensor(table: Table) -> Iterator[Table]:
@@ -108,7 +112,7 @@ def _matching(table: Table, column: int, key: str, wanted: Sequence[str]) -> Boo
         hits = hits or [i for i, t in enumerate(texts) if t and t.removesuffix(".0").lstrip("0") == plain.lstrip("0")]
         ends = [i for i, t in enumerate(texts) if t.lower().endswith(plain.lstrip(".…")) and not t.isdecimal()]
         chosen += hits or (ends if len(ends) == 1 and plain else [])
-    keep = np.isin(codes, chosen)
+    keep = by_block(lambda block: np.isin(block, chosen), codes)
     if not keep.any():
         raise InputError(f"no row has {key}={listed(wanted)}; choose from: {listed(values_in(table, column), 30)}")
     return keep

@@ -8,6 +8,7 @@ import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks, blocks_of, by_block
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.formats.column_names import listed, squash
 from imuforge.formats.columns.channels import Channel, kind_named
@@ -28,22 +29,28 @@ class Signal:
 
     def values(self) -> Floats:
         """(rows, axes), as the file has them, with NaN for whatever is no reading."""
-        values = np.column_stack([self.table.numbers(column) for column in self.channel.columns])
-        if not -LARGEST_READING < values.min(initial=0) <= values.max(initial=0) < LARGEST_READING:
-            values[np.abs(values) >= LARGEST_READING] = np.nan
-        return values
+        return by_block(_readings, *map(self.table.numbers, self.channel.columns))
 
     @property
     def names(self) -> list[str]:
         return [self.table.names[column] for column in self.channel.columns]
 
 
+def _readings(*columns: Floats) -> Floats:
+    values = np.column_stack(columns)
+    if not -LARGEST_READING < values.min(initial=0) <= values.max(initial=0) < LARGEST_READING:
+        values[np.abs(values) >= LARGEST_READING] = np.nan
+    return values
+
+
 def signals_in(tables: Sequence[Table]) -> list[Signal]:
     """Channels with no numbers at all are left out: loggers write the columns of sensors that are off."""
     found = [Signal(table, channel) for table in tables for channel in channels_of(table)]
-    return [
-        s for s in found if all(s.table.is_text(c) or not np.isnan(s.table.columns[c]).all() for c in s.channel.columns)
-    ]
+    return [s for s in found if all(s.table.is_text(c) or _has_numbers(s.table.columns[c]) for c in s.channel.columns)]
+
+
+def _has_numbers(column: Floats) -> bool:
+    return not all(np.isnan(block).all() for block in blocks_of(column))
 
 
 class SeveralSensorsError(InputError):
@@ -100,7 +107,8 @@ def _has_gravity(acc: Signal, gravity: Signal | None) -> bool:
     down = gravity.values()
     if acc.table is not gravity.table:
         return steady_size(values) > 0.75 * steady_size(down)
-    return bool(abs(np.nansum(values * down)) > 0.6 * np.nansum(down * down))
+    along, whole = (sum(np.nansum(v[rows] * down[rows]) for rows in blocks(len(down))) for v in (values, down))
+    return bool(abs(along) > 0.6 * whole)
 
 
 def _best(signals: list[Signal]) -> Signal:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from imuforge.core.arrays import Floats
+from imuforge.core.long_arrays import by_block, changes, empty
 from imuforge.formats import arrow
 
 _DAY_S = 86_400.0
@@ -18,38 +19,49 @@ _STAMP = (
     r"(?:[.,](?P<fraction>\d+)|[:_ ](?P<millis>\d{1,3})|[:_](?P<long_fraction>\d{4,}))?\s*(?P<half>[ap]m)?"
     r"\s*(?:z|utc|gmt)?\s*(?P<zone>[+-]\d\d?(?::?\d\d)?)?[\s\]]*$"
 )
-_CHUNK_ROWS = 2**18
 
 
 def seconds_from_text(column: pa.ChunkedArray) -> tuple[Floats, float | None]:
     """Seconds since 1970, or since midnight; NaN where a cell is no time. Also the period at which the clock wraps."""
-    slices = [column.slice(start, _CHUNK_ROWS) for start in range(0, len(column), _CHUNK_ROWS)]
-    parts = pa.chunked_array([chunk for piece in slices for chunk in pc.extract_regex(piece, _STAMP).chunks])
+    seconds, hours, date_codes = empty(len(column)), empty(len(column)), empty(len(column), np.int32)
+    dates: dict[str, int] = {}
+    has_hours = has_fraction = False
+    for rows, texts in arrow.text_blocks(column):
+        parts = pa.chunked_array([pc.extract_regex(texts, _STAMP)])
+        seconds[rows], hours[rows] = _time_of_day(parts)
+        codes, own = arrow.to_codes(pc.struct_field(parts, "date"))
+        date_codes[rows] = np.array([dates.setdefault(text, len(dates)) for text in own])[codes]
+        has_hours, has_fraction = has_hours or _is_given(parts, "hours"), has_fraction or _is_given(parts, "fraction")
+    # 12:30 may be hours and minutes, which cannot time samples; 12:30.5 is minutes and seconds.
+    if not (has_hours or has_fraction):
+        seconds = by_block(lambda block: block * np.nan, seconds)
+    after = changes(hours)
+    is_12_hour = ((hours[after - 1] == 12) & (hours[after] == 1)).any() and not ((hours < 1) | (hours > 12)).any()
+    half_day_s = _DAY_S / 2 if is_12_hour else None
+    if not any(dates):
+        return seconds, half_day_s or (_DAY_S if has_hours else 3600.0)
+    days = _days(list(dates))
+    return by_block(lambda block_s, codes: block_s + _DAY_S * days[codes], seconds, date_codes), half_day_s
+
+
+def _time_of_day(parts: pa.ChunkedArray) -> tuple[Floats, Floats]:
+    """Seconds since midnight at Greenwich, and the hour on the local clock."""
 
     def digits(name: str, prefix: str = "0") -> Floats:
         texts = pc.utf8_replace_slice(pc.struct_field(parts, name), 0, 0, prefix)
         return arrow.to_floats(pc.cast(texts, pa.float64()))
-
-    def given(name: str) -> Floats:
-        return arrow.to_floats(pc.cast(pc.utf8_length(pc.struct_field(parts, name)), pa.float64()))
 
     half_codes, halves = arrow.to_codes(pc.utf8_lower(pc.struct_field(parts, "half")))
     half, hours = np.array(halves)[half_codes], digits("hours")
     hours = np.where(half == "", hours, hours % 12 + 12 * (half == "pm"))
     seconds = 3600 * hours + 60 * digits("minutes") + digits("seconds") + digits("millis") / 1000
     seconds += digits("fraction", "0.") + digits("long_fraction", "0.")
-    has_hours, has_date = given("hours") > 0, given("date") > 0
-    # 12:30 may be hours and minutes, which cannot time samples; 12:30.5 is minutes and seconds.
-    if not (has_hours | (given("fraction") > 0)).any():
-        seconds[:] = np.nan
     zone_codes, zones = arrow.to_codes(pc.struct_field(parts, "zone"))
-    seconds -= np.array([_zone_s(zone) for zone in zones])[zone_codes]
-    is_12_hour = ((hours[:-1] == 12) & (hours[1:] == 1)).any() and 1 <= np.nanmin(hours) <= np.nanmax(hours) <= 12
-    half_day_s = _DAY_S / 2 if is_12_hour else None
-    if not has_date.any():
-        return seconds, half_day_s or (_DAY_S if has_hours.any() else 3600.0)
-    date_codes, dates = arrow.to_codes(pc.struct_field(parts, "date"))
-    return seconds + _DAY_S * _days(dates)[date_codes], half_day_s
+    return seconds - np.array([_zone_s(zone) for zone in zones])[zone_codes], hours
+
+
+def _is_given(parts: pa.ChunkedArray, name: str) -> bool:
+    return bool(pc.max(pc.utf8_length(pc.struct_field(parts, name))).as_py())
 
 
 def _zone_s(zone: str) -> float:

@@ -20,6 +20,7 @@ from imuforge.formats.options import Options
 from imuforge.formats.parsing import cells
 from imuforge.formats.parsing.containers import ByteSource
 from imuforge.formats.parsing.decoding import end_of_last_row, line_blocks
+from imuforge.formats.parsing.gathering import ColumnGatherer
 from imuforge.formats.parsing.layout import TextLayout, sniff
 from imuforge.formats.parsing.table import Table, Unreadable
 from imuforge.formats.parsing.wrapped import unwrapped
@@ -56,31 +57,22 @@ def text_lines(source: ByteSource, options: Options, notes: list[Note], head_onl
 def delimited_table(source: ByteSource, blocks: Iterator[bytes], notes: list[Note]) -> Table:
     head, blocks = unwrapped(next(blocks), blocks)
     layout = sniff([line.decode() for line in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]])
-    parser = _Parser(layout, layout.first_line + 1, [[] for _ in layout.names])
+    parser = _Parser(layout, layout.first_line + 1, ColumnGatherer(layout.is_text))
     for block in chain(head.split(b"\n", layout.first_line)[-1:], blocks):
         parser.add(block)
     notes += parser.finish()
-    columns = [
-        pa.chunked_array(parts, pa.string()) if text else _joined(parts)
-        for parts, text in zip(parser.parts, layout.is_text, strict=True)
-    ]
+    columns = parser.gathered.columns()
     clean = restored if layout.quoted else lambda text: restored(text.strip())
     return Table(
         source, layout.names, columns, layout.preamble, tuple(notes), layout.header_fault, parser.unreadable, clean
     )
 
 
-def _joined(parts: list[Floats]) -> Floats:
-    whole = np.concatenate([np.empty(0), *parts])
-    parts.clear()
-    return whole
-
-
 @dataclass
 class _Parser:
     layout: TextLayout
     line: int
-    parts: list[list[Any]]
+    gathered: ColumnGatherer
     rows: int = 0
     passed_over: int = 0
     broken_lines: list[int] = field(default_factory=list)
@@ -97,8 +89,7 @@ class _Parser:
             self.add(block[cut:])
             return
         columns = columns or self._by_row(block)
-        for parts, column in zip(self.parts, columns, strict=True):
-            parts.append(column)
+        self.gathered.add(columns)
         self.line += lines
         self.rows += len(columns[0])
         limits.check_shape(self.rows, len(columns))

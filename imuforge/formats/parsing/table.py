@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import Array, blocks_of, by_block, taken
 from imuforge.core.notes import Note
 from imuforge.formats import arrow
 from imuforge.formats.parsing import cells
 from imuforge.formats.parsing.containers import ByteSource
+from imuforge.formats.parsing.gathering import ColumnGatherer
 
 _MAX_UNREADABLE_SHARE = 0.05
 
@@ -46,7 +48,7 @@ class Table:
     def of(cls, source: ByteSource, columns: Mapping[str, ArrayLike], topic: str = "", preamble: str = "") -> "Table":
         """From columns of numbers or of text, by name. A name may state its unit, as in "gyr_x [deg/s]"."""
         plain = [
-            pa.chunked_array([arrow.from_texts(values.tolist())]) if values.dtype.kind == "U" else values.astype(float)
+            pa.chunked_array([arrow.from_texts(values.tolist())]) if _is_text(values) else values.astype(float)
             for values in map(np.asarray, columns.values())
         ]
         return cls(source, list(columns), plain, preamble, topic=topic)
@@ -68,8 +70,7 @@ class Table:
         return not isinstance(self.columns[index], np.ndarray)
 
     def where(self, keep: Bools) -> "Table":
-        mask = arrow.from_numbers(keep)
-        columns = [column[keep] if isinstance(column, np.ndarray) else column.filter(mask) for column in self.columns]
+        columns = [taken(c, keep) if isinstance(c, np.ndarray) else _texts_where(c, keep) for c in self.columns]
         share = np.count_nonzero(keep) / max(len(keep), 1)
         unreadable = {i: replace(cells, count=int(cells.count * share)) for i, cells in self.unreadable.items()}
         return replace(self, columns=columns, unreadable=unreadable)
@@ -89,7 +90,7 @@ class Table:
         values = [cells.number(text, ".") for text in texts]
         if None in values:
             raise InputError(f"column {name!r} holds text such as {texts[values.index(None)][:40]!r}; give numbers")
-        return np.array(values, dtype=np.float64)[codes]
+        return taken(np.array(values, dtype=np.float64), codes)
 
     def categories(self, index: int) -> tuple[Ints, list[str]]:
         """Each row's place among the distinct values of a column, and those values as text."""
@@ -103,9 +104,21 @@ class Table:
 
     def _coded(self, column: Floats | pa.ChunkedArray) -> tuple[Ints, list[str]]:
         if isinstance(column, np.ndarray):
-            values, places = np.unique(column, return_inverse=True)
+            values = np.unique(np.concatenate([column[:0], *map(np.unique, blocks_of(column))]))
+            places = by_block(values.searchsorted, column)
             return places, ["" if np.isnan(value) else f"{value:.15g}" for value in values]
         codes, texts = arrow.to_codes(column)
         texts = [self.clean_text(text) for text in texts]
         place = {text: i for i, text in enumerate(dict.fromkeys(texts))}
-        return np.array([place[text] for text in texts], dtype=np.int32)[codes], list(place)
+        return taken(np.array([place[text] for text in texts], dtype=np.int32), codes), list(place)
+
+
+def _is_text(values: Array) -> bool:
+    return values.dtype.kind == "U" or (values.dtype.kind == "O" and all(isinstance(item, str) for item in values))
+
+
+def _texts_where(column: pa.ChunkedArray, keep: Bools) -> pa.ChunkedArray:
+    kept = ColumnGatherer([True])
+    for rows, texts in arrow.text_blocks(column):
+        kept.add([texts.filter(arrow.from_numbers(keep[rows]))])
+    return kept.columns()[0]

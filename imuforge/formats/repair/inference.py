@@ -8,9 +8,10 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks_of
 from imuforge.core.notes import Note
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.formats.repair.physics import Evidence, clipped_samples
+from imuforge.formats.repair.physics import Evidence, clipped_samples, extremes_of
 from imuforge.formats.units import DEG
 
 Stated = Literal["nowhere", "by the device", "by the header", "for certain"]
@@ -168,7 +169,7 @@ def _checked_gyr(evidence: Evidence, misfit: Callable[[float], float], stated: S
 def mag_verdict(values: Floats) -> Verdict | None:
     """For a magnetometer with no unit; None where it is off. Only its direction is used, so any unit will do."""
     size = float(np.median(norms(values[:: len(values) // 2000 + 1])))
-    if not size or not values.any(axis=0).all():  # an app pads a sensor of one value, such as light, with zeros
+    if not size or not extremes_of(values).any(axis=(1, 2)).all():  # an app pads a sensor of one value with zeros
         return None
     if 20 < size < 120:
         return Verdict(1.0, (Note("assumed", "the magnetic field is in µT"),))
@@ -196,7 +197,7 @@ def saturation_notes(acc_mps2: Floats, gyr_radps: Floats | None) -> list[Note]:
         if values is None:
             continue
         count, level = clipped_samples(values, least * scale)
-        peak = max(values.max(), -values.min()) / scale
+        peak = max(max(block.max(), -block.min()) for block in blocks_of(values)) / scale
         if peak > most:
             notes.append(Note("warning", f"the {name} reaches {peak:.3g} {unit}; is that a mark for missing values?"))
         elif count:

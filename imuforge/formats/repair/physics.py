@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cache
+from itertools import compress
 
 import numpy as np
 
 from imuforge.core import frames
 from imuforge.core.arrays import Floats, norms
+from imuforge.core.long_arrays import blocks, release
 
 _WINDOW_S = 4.0
 _MAX_WINDOWS = 24
@@ -37,6 +39,7 @@ class Evidence:
         starts = np.linspace(0, len(time_s) - length * merged, count).astype(int)
         rows = starts[:, None] + np.arange(length * merged)
         turning = gyr[rows].std(axis=1).sum(axis=1)
+        release()
         rows = rows[np.argsort(-turning, kind="stable")[: max(count // 4, min(count, 6))]]
         self._acc, self._gyr = (v[rows].reshape(len(rows), length, merged, 3).mean(axis=2) for v in (acc, gyr))
         self._steps_s = np.minimum(np.diff(time_s[rows[:, ::merged]]), 3 * merged / rate_hz)[..., None]
@@ -83,12 +86,19 @@ def steady_size(values: Floats) -> float:
 def clipped_samples(values: Floats, least_range: float) -> tuple[int, float]:
     """How many samples pile up at the largest value of an axis, as they do when a sensor saturates, and that value."""
     count, level = 0, 0.0
-    for axis in values.T:
-        high, low = float(axis.max()), float(axis.min())
-        for peak, sign in ((high, 1), (-low, -1)):
-            if peak >= least_range and high - low > peak / 2:
-                near = sign * axis[sign * axis > 0.9 * peak]
-                piled = np.count_nonzero(near > 0.995 * peak)
-                if piled >= max(5, 0.5 * len(near)) and piled < len(axis) / 2:
+    for axis, (highs, lows) in zip(values.T, extremes_of(values), strict=True):
+        for peaks, sign in ((highs, 1), (-lows, -1)):
+            peak = float(peaks.max())
+            if peak >= least_range and highs.max() - lows.min() > peak / 2:
+                reaching = (sign * axis[rows] for rows in compress(blocks(len(axis)), peaks > 0.9 * peak))
+                counts = [[np.count_nonzero(block > share * peak) for share in (0.9, 0.995)] for block in reaching]
+                near, piled = np.sum(counts, axis=0)
+                if piled >= max(5, 0.5 * near) and piled < len(axis) / 2:
                     count, level = count + int(piled), max(level, peak)
     return count, level
+
+
+def extremes_of(values: Floats) -> Floats:
+    """The highest and the lowest value of each block, with shape (axes, 2, blocks)."""
+    by_axis = (np.ascontiguousarray(values[rows].T) for rows in blocks(len(values)))  # NumPy is slow across rows
+    return np.array([(axes.max(axis=1), axes.min(axis=1)) for axes in by_axis]).T

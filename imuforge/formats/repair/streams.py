@@ -1,15 +1,15 @@
 """Samples on one clock, before they are fit to be a Recording."""
 
-from collections.abc import Sized
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.core.arrays import Bools, Floats, Ints, Strings
+from imuforge.core.arrays import Bools, Floats, Ints, Strings, texts_at
 from imuforge.core.errors import InputError
-from imuforge.formats import limits
+from imuforge.core.long_arrays import blocks_of, steps_of, taken
 
 LABEL = "label"
 MOTION = ("acc", "gravity", "gyr", "pos", "quat")
@@ -27,7 +27,7 @@ class Stream:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> "Stream":
-        return Stream(self.time_s[rows], {kind: values[rows] for kind, values in self.signals.items()})
+        return Stream(taken(self.time_s, rows), {kind: taken(values, rows) for kind, values in self.signals.items()})
 
     @property
     def main(self) -> Floats:
@@ -42,9 +42,16 @@ def check_length(rows: Sized) -> None:
 
 def labels_of(stream: Stream, texts: list[str]) -> Strings | None:
     """The text of each row, given the texts that its codes stand for."""
-    if LABEL not in stream.signals:
-        return None
-    longest = max(map(len, texts))
-    if 4 * longest * max(len(stream), len(texts)) > limits.MAX_LABEL_BYTES:
-        raise limits.LimitError(f"labels of up to {longest:,} characters would take too much memory; shorten them")
-    return np.asarray(np.array(texts)[stream.signals[LABEL]])
+    return texts_at(texts, stream.signals[LABEL]) if LABEL in stream.signals else None
+
+
+def has_missing(values: Floats) -> bool:
+    return any(np.isnan(block).any() for block in blocks_of(values))
+
+
+def is_rising(time_s: Floats) -> bool:
+    return all((steps_s > 0).all() for steps_s in steps_of(time_s))
+
+
+def share_of_steps(time_s: Floats, test: Callable[[Floats], Bools]) -> float:
+    return sum(int(np.count_nonzero(test(steps_s))) for steps_s in steps_of(time_s)) / (len(time_s) - 1)

@@ -17,6 +17,7 @@ from typer.core import TyperGroup
 
 import imuforge
 from imuforge.cli import commands
+from imuforge.cli.numbers import NumberChecking
 from imuforge.cli.output import say
 from imuforge.core.errors import ImuforgeError
 from imuforge.core.replacing import is_standard_output
@@ -57,6 +58,8 @@ def _add_commands(app: typer.Typer, package: ModuleType) -> None:
             app.add_typer(group, name=found.name)
         else:
             module.register(app)
+    for command in app.registered_commands:
+        command.cls = NumberChecking
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -30,7 +30,8 @@ def check_choice(name: str, known: Iterable[str], what: str) -> str:
 
 def check_range(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
-        raise InputError(f"{name} must be between {low:g} and {high:g}, not {value:g}")
+        shown = f"{value:g}" if abs(value) < 1e300 else str(value)[:20]  # an int may be beyond any float
+        raise InputError(f"{name} must be between {low:g} and {high:g}, not {shown}")
 
 
 def choose(name: str, table: Mapping[str, T], what: str) -> T:

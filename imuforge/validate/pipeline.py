@@ -1,10 +1,11 @@
 """The one call that judges a set of windows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, check_range
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.formats.window_sets.files import Reading
@@ -55,8 +56,9 @@ def validate_windows(
     set_figures: also compare the set as a whole with the reference, which takes a few seconds.
     reading: `rate_hz`, `scaling`, `classes`, `layout`, `channels`, `acc_unit`, `gyr_unit` and `window_s`.
     """
-    if not (0 <= min_accepted <= 1 and 0 <= min_label_match <= 1 and seed >= 0):
-        raise InputError("the shares asked for must lie between 0 and 1, and the seed cannot be negative")
+    check_range("min_accepted (--min-accepted)", min_accepted, 0, 1)
+    check_range("min_label_match (--min-label-match)", min_label_match, 0, 1)
+    check_range("the seed", seed, 0, math.inf)
     if reference is not None and not isinstance(reference, Reference):
         reference = Reference(reference, reference_labels, reference_rate_hz)
     elif reference is not None and (reference_labels is not None or reference_rate_hz is not None):

@@ -142,7 +142,7 @@ def test_one_bad_file_is_listed_and_a_folder_names_its_activity(clean, tmp_path)
 @pytest.mark.parametrize(
     ("option", "message"),
     [("--skip=-1", "--skip"), ("--skip=99", "too short"), ("--window=999", "too few"), ("--overlap=1", "--overlap"),
-     ("--orient=up", "choose from"), ("--activities=swim", "choose from: a"), ("--resample=0", "rate")],
+     ("--orient=up", "choose from"), ("--activities=swim", "choose from: a"), ("--resample=0", "--resample")],
 )  # fmt: skip
 def test_bad_options_write_nothing(option, message, cli, clean, tmp_path):
     write(clean, tmp_path / "a.csv")

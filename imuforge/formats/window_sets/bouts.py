@@ -70,12 +70,10 @@ def signals_of(recording: Recording) -> Floats:
 
 
 def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -> Generated:
-    if not 0 < window_s < np.inf:
-        raise InputError(f"the window must last more than 0 s, not {window_s:g}")
     longest = max((len(stretch.values) for stretch in stretches), default=0)
     if longest < 3:
         raise InputError("there is no stretch of 3 samples without a gap or a change of label")
-    length = min(max(round(window_s * rate_hz), 3), longest)
+    length = min(max(round(min(window_s * rate_hz, longest)), 3), longest)
     parts = [cut(stretch.values, length, length) for stretch in stretches]
     counts = [len(part) for part in parts]
 

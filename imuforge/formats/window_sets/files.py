@@ -56,6 +56,11 @@ class Reading:
     placement: str | None = None
     """Which sensor to take where the windows hold several; otherwise the first."""
 
+    def __post_init__(self) -> None:
+        Options(self.rate_hz)
+        if not 0 < self.window_s < np.inf:
+            raise InputError(f"window_s (--window-seconds) must be a positive number, not {self.window_s:g}")
+
     def for_recordings(self) -> dict[str, Any]:
         names = ("rate_hz", "acc_unit", "gyr_unit", "time_unit", "columns", "select", "encoding")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -1,5 +1,6 @@
 """Array types, and the checks that core types run on construction."""
 
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from imuforge.core.errors import InputError
-from imuforge.core.long_arrays import blocks, blocks_of, by_block, rows_where, steps_of, taken
+from imuforge.core.long_arrays import blocks, blocks_of, by_block, changes, rows_where, steps_of, taken
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -52,10 +53,39 @@ def texts_at(texts: Sequence[str], codes: Ints) -> Strings:
     return taken(np.array(texts, _text_type(texts, max(codes.size, len(texts)))), codes)
 
 
+def repeated(texts: Sequence[str], counts: int | Sequence[int]) -> Strings:
+    """`np.repeat`, for texts."""
+    runs = np.arange(len(texts), dtype=np.min_scalar_type(len(texts)))
+    return texts_at(texts, np.repeat(runs, counts))
+
+
+def narrowed(values: NDArray[Any]) -> NDArray[Any]:
+    """An array from a file, with texts that are too wide shared among their rows."""
+    if values.dtype.kind != "U" or values.ndim != 1 or not _is_wasteful(values.itemsize // 4, len(values)):
+        return values
+    edges = np.concatenate([[0], changes(values), [len(values)]])
+    return repeated(
+        [sys.intern(text) for block in blocks_of(taken(values, edges[:-1])) for text in block.tolist()],
+        np.diff(edges).tolist(),
+    )
+
+
+def of_fixed_width(values: NDArray[Any]) -> NDArray[Any]:
+    """The reverse of `narrowed`, since a file of arrays can hold no Python object."""
+    if not values.dtype.hasobject or values.ndim != 1 or not all(isinstance(item, str) for item in values):
+        return values
+    width = max([1, *map(len, values)])
+    return by_block(lambda part: part.astype(f"U{width}"), values)
+
+
 def _text_type(texts: Iterable[str], count: int) -> np.dtype[Any]:
-    """One long text must not make every row as wide."""
     longest = max([1, *map(len, texts)])
-    return np.dtype(object if longest > _WIDEST_TEXT and 4 * longest * count > _SMALL_TEXTS_BYTES else f"U{longest}")
+    return np.dtype(object if _is_wasteful(longest, count) else f"U{longest}")
+
+
+def _is_wasteful(width: int, count: int) -> bool:
+    """One long text must not make every row as wide."""
+    return width > _WIDEST_TEXT and 4 * width * count > _SMALL_TEXTS_BYTES
 
 
 def checked_clock(values: ArrayLike) -> Floats:

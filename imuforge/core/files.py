@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from imuforge.core.errors import InputError, about, refusing
+from imuforge.core.long_arrays import read_npy, write_npy
 from imuforge.core.replacing import is_read_only, is_stream, put_in_place
 from imuforge.core.stopping import uninterrupted
 
@@ -114,7 +115,7 @@ def save_npz(path: PathLike, arrays: Mapping[str, NDArray[Any]], *, compress: bo
             entry.create_system = 3
             entry.compress_type = zipfile.ZIP_DEFLATED if compress else zipfile.ZIP_STORED
             with archive.open(entry, "w", force_zip64=True) as member:
-                np.lib.format.write_array(member, np.asanyarray(values), allow_pickle=False)
+                write_npy(member, np.asanyarray(values))
 
 
 def load_npz(path: PathLike, only: Collection[str] | None = None) -> dict[str, NDArray[Any]]:
@@ -170,4 +171,4 @@ def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> NDArray[An
         if npy_header(member)[1] != entry.file_size - member.tell():
             raise ValueError(f"{entry.filename} is not as long as its shape says")
     with archive.open(entry) as member:
-        return np.lib.format.read_array(member, allow_pickle=False)
+        return read_npy(member)

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 ACC_COLUMNS = ("acc_x_mps2", "acc_y_mps2", "acc_z_mps2")
 GYR_COLUMNS = ("gyr_x_radps", "gyr_y_radps", "gyr_z_radps")
 MAG_COLUMNS = ("mag_x_ut", "mag_y_ut", "mag_z_ut")
+CHANNELS = ("acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa")
+"""The fields that hold a sensor's readings."""
 
 
 @shown("name", "duration_s", "rate_hz", "acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa", "labels", "notes")
@@ -66,7 +68,7 @@ class Recording:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Recording:
-        fields = ("time_s", "acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa", "labels")
+        fields = ("time_s", *CHANNELS, "labels")
         return replace(self, **{f: taken(getattr(self, f), rows) for f in fields if getattr(self, f) is not None})
 
     @property

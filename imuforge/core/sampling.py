@@ -8,7 +8,7 @@ import numpy as np
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.frames import continuous
 from imuforge.core.long_arrays import Array, blocks, built, by_block, empty, rows_where, steps_of
-from imuforge.core.recording import Recording
+from imuforge.core.recording import CHANNELS, Recording
 from imuforge.core.trajectory import Trajectory
 
 MAX_GAP_S = 0.5
@@ -91,7 +91,7 @@ def gap_free_spans(time_s: Floats, max_gap_s: float = MAX_GAP_S) -> list[slice]:
 
 def recording_at(recording: Recording, time_s: Floats) -> Recording:
     """The recording interpolated at other times, with no filtering."""
-    channels = {name: getattr(recording, name) for name in ("acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa")}
+    channels = {name: getattr(recording, name) for name in CHANNELS}
     moved = {name: interpolate(time_s, recording.time_s, v) for name, v in channels.items() if v is not None}
     labels = None if recording.labels is None else held(time_s, recording.time_s, recording.labels)
     return replace(recording, time_s=time_s, labels=labels, **moved)  # type: ignore[arg-type]

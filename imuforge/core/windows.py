@@ -9,8 +9,20 @@ from typing import TYPE_CHECKING, Any, cast, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.core.arrays import Bools, Floats, Ints, Strings, checked_floats, checked_strings, set_fields
+from imuforge.core.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Strings,
+    checked_floats,
+    checked_strings,
+    narrowed,
+    of_fixed_width,
+    repeated,
+    set_fields,
+)
 from imuforge.core.errors import InputError, check_choice
+from imuforge.core.long_arrays import built
 from imuforge.core.notes import Note, NoteKind
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording
 from imuforge.core.showing import shown
@@ -89,7 +101,7 @@ class Windows:
                 f"these windows hold {', '.join(self.placements)} together, and this step takes one sensor"
             )
         window = self.windows[index]
-        labels = np.full(len(window), self.labels[index])
+        labels = repeated([self.labels[index]], len(window))
         time_s, gyr_radps = np.arange(len(window)) / self.rate_hz, window[:, 3:] if self.has_gyroscope else None
         return Recording(time_s, window[:, :3], gyr_radps, labels=labels, name=f"window {index}")
 
@@ -103,7 +115,8 @@ class Windows:
         for name, items in (("placements", self.placements), ("notes", self.notes)):
             if items:
                 arrays[name] = np.array([str(item) for item in items])
-        return arrays | {_TRUTH_PREFIX + name: values for name, values in self.truth.items()}
+        arrays |= {_TRUTH_PREFIX + name: values for name, values in self.truth.items()}
+        return {name: of_fixed_width(values) for name, values in arrays.items()}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> Windows:
@@ -112,6 +125,9 @@ class Windows:
             raise InputError(f"no array named {', '.join(missing)}; a windows file holds windows, labels and rate_hz")
         if int(arrays.get("version", FORMAT_VERSION)) > FORMAT_VERSION:
             raise InputError(f"format version {arrays['version']} is newer than this imuforge reads; upgrade imuforge")
+        arrays = {
+            name: narrowed(values) if isinstance(values, np.ndarray) else values for name, values in arrays.items()
+        }
         truth = {name.removeprefix(_TRUTH_PREFIX): arrays[name] for name in arrays if name.startswith(_TRUTH_PREFIX)}
         each = (arrays["windows"], arrays["labels"], float(arrays["rate_hz"]), arrays.get("subjects"), truth)
         return cls(*each, stored_placements(arrays), [_note(str(text)) for text in np.ravel(arrays.get("notes", ()))])
@@ -141,18 +157,22 @@ class Windows:
         sensors = f" ({', '.join(self.placements)})" * (len(self.placements) > 1)
         return f"{self.windows.shape[1]} samples at {self.rate_hz:g} Hz in {len(self.channels)} channels{sensors}"
 
+    def columns(self) -> dict[str, Any]:
+        """The columns of the table layout, by name: a row a sample, with the number of its window."""
+        count, length, width = self.windows.shape
+        table = {
+            "window": built(count * length, lambda rows: np.arange(rows.start, rows.stop) // length),
+            "time_s": built(count * length, lambda rows: np.arange(rows.start, rows.stop) % length / self.rate_hz),
+            **dict(zip(self.channels, self.windows.reshape(-1, width).T, strict=True)),
+        }
+        texts = {"label": self.labels, "subject": self.subjects}
+        return table | {name: repeated(each.tolist(), length) for name, each in texts.items() if each is not None}
+
     def to_dataframe(self) -> pd.DataFrame:
         """A row a sample, with the number of its window."""
         import pandas as pd
 
-        count, length, width = self.windows.shape
-        table = pd.DataFrame(self.windows.reshape(-1, width), columns=self.channels)
-        table.insert(0, "time_s", np.tile(np.arange(length) / self.rate_hz, count))
-        table.insert(0, "window", np.repeat(np.arange(count), length))
-        table["label"] = np.repeat(self.labels, length)
-        if self.subjects is not None:
-            table["subject"] = np.repeat(self.subjects, length)
-        return table
+        return pd.DataFrame(self.columns())
 
     @property
     def _sensor_width(self) -> int:

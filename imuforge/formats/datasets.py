@@ -8,10 +8,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
+from imuforge.core.long_arrays import changes
 from imuforge.core.notes import Note, OnNote
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
@@ -334,7 +333,7 @@ def _label_runs(recording: Recording, default: str) -> list[tuple[str, slice]]:
     labels = recording.labels
     if labels is None:
         return [(default, slice(None))]
-    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
+    edges = [0, *changes(labels).tolist(), len(labels)]
     return [
         (str(labels[start]), slice(start, stop))
         for start, stop in pairwise(edges)

@@ -21,8 +21,6 @@ def write(data: Recording | Trajectory | Windows | Scene, path: PathLike) -> Non
     if writer.holds != "table" or isinstance(data, Scene):
         with atomic_path(path) as scratch:
             writer.write(data, scratch)
-    elif isinstance(data, Windows):
-        write_table({str(name): column.to_numpy() for name, column in data.to_dataframe().items()}, path)
     else:
         write_table(data.columns(), path)
 

@@ -1,21 +1,27 @@
 """Changing a recording's rate without aliasing, and bringing several onto one clock."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError, about
+from imuforge.core.long_arrays import blocks, empty
 from imuforge.core.notes import Note
-from imuforge.core.recording import Recording
+from imuforge.core.recording import CHANNELS, Recording
 from imuforge.core.recordings import Recordings
-from imuforge.core.sampling import MAX_GAP_S, evenly_sampled, gap_free_spans, latest_rows
+from imuforge.core.sampling import MAX_GAP_S, evenly_sampled, gap_free_spans, held
 
 MAX_SAMPLES = 100_000_000
+"""Stops a mistyped rate. A recording that is longer already may still be resampled."""
 _CUTOFF_OF_RATE = 0.4
 _FILTER_ORDER = 10
-_CHANNELS = ("acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa")
+_WORKING_BYTES = 32
+_REACH = 400
+"""In samples at the slower rate: how far the filter and the spline reach before they are lost in rounding."""
 
 
 def resample(recording: Recording, rate_hz: float, origin_s: float | None = None) -> Recording:
@@ -27,26 +33,28 @@ def resample(recording: Recording, rate_hz: float, origin_s: float | None = None
     if not 0 < rate_hz < np.inf:
         raise InputError(f"the rate to resample to must be above 0 Hz, not {rate_hz}")
     spans = gap_free_spans(recording.time_s, max(MAX_GAP_S, 2.5 / recording.rate_hz))
-    pieces = [recording[span] for span in spans if span.stop - span.start > 1]
-    if sum(piece.duration_s for piece in pieces) * rate_hz > MAX_SAMPLES:
+    spans = [span for span in spans if span.stop - span.start > 1]
+    ends_s = recording.time_s[[(span.start, span.stop - 1) for span in spans] or np.empty((0, 2), int)]
+    if np.diff(ends_s).sum() * rate_hz > max(MAX_SAMPLES, 2 * len(recording)):
         raise InputError(f"{rate_hz:g} Hz would make over {MAX_SAMPLES:,} samples; choose a lower rate")
     origin_s = recording.time_s[0] if origin_s is None else origin_s
-    clocks = [_ticks(piece, origin_s, rate_hz) for piece in pieces]
-    if sum(map(len, clocks)) < 2:
+    ticks = [_ticks(first_s - origin_s, last_s - origin_s, rate_hz) for first_s, last_s in ends_s]
+    count, done = sum(map(len, ticks)), 0
+    if count < 2:
         raise InputError(f"{rate_hz:g} Hz leaves under 2 samples of {recording.duration_s:.3g} s; choose a higher rate")
-    even = [(evenly_sampled(piece), clock) for piece, clock in zip(pieces, clocks, strict=True) if len(clock)]
-    acc_mps2, gyr_radps, mag_ut, pressure_hpa = (
-        None
-        if getattr(recording, name) is None
-        else np.concatenate([_moved(getattr(piece, name), piece, clock, rate_hz) for piece, clock in even])
-        for name in _CHANNELS
-    )
-    assert acc_mps2 is not None
-    time_s = np.concatenate(clocks)
-    labels = None if recording.labels is None else recording.labels[latest_rows(time_s, recording.time_s)]
-    note = Note("repaired", f"resampled from {recording.rate_hz:.4g} Hz to {rate_hz:g} Hz")
-    notes = (*recording.notes, note)
-    return Recording(time_s, acc_mps2, gyr_radps, mag_ut, pressure_hpa, labels, recording.name, notes)
+    bare, time_s = replace(recording, labels=None), empty(count)
+    moved = {name: empty((count, *v.shape[1:])) for name in CHANNELS if (v := getattr(recording, name)) is not None}
+    for span, own in zip(spans, ticks, strict=True):
+        piece = evenly_sampled(bare[span])
+        for block in blocks(len(own), round(_WORKING_BYTES * piece.rate_hz / rate_hz)):
+            rows = slice(done + block.start, done + block.stop)
+            time_s[rows] = origin_s + np.arange(own[block].start, own[block].stop) / rate_hz
+            for name, values in moved.items():
+                values[rows] = _moved(getattr(piece, name), piece, time_s[rows], rate_hz)
+        done += len(own)
+    labels = None if recording.labels is None else held(time_s, recording.time_s, recording.labels)
+    notes = (*recording.notes, Note("repaired", f"resampled from {recording.rate_hz:.4g} Hz to {rate_hz:g} Hz"))
+    return Recording(time_s, **moved, labels=labels, name=recording.name, notes=notes)
 
 
 def on_one_clock(sensors: Mapping[str, Recording], rate_hz: float | None = None) -> Recordings:
@@ -69,20 +77,23 @@ def on_one_clock(sensors: Mapping[str, Recording], rate_hz: float | None = None)
     return Recordings({name: each[np.searchsorted(each.time_s, shared_s)] for name, each in even.items()})
 
 
-def _ticks(piece: Recording, origin_s: float, rate_hz: float) -> Floats:
-    """The times within a piece of one clock that all pieces share."""
-    first, last = (piece.time_s[[0, -1]] - origin_s) * rate_hz
-    return origin_s + np.arange(np.ceil(first - 1e-3), np.floor(last + 1e-3) + 1) / rate_hz
+def _ticks(first_s: float, last_s: float, rate_hz: float) -> range:
+    """The numbers of the ticks within a piece, on one clock that all pieces share."""
+    return range(math.ceil(first_s * rate_hz - 1e-3), math.floor(last_s * rate_hz + 1e-3) + 1)
 
 
 def _moved(values: Floats, piece: Recording, time_s: Floats, rate_hz: float) -> Floats:
     from scipy.interpolate import make_interp_spline
     from scipy.signal import butter, sosfiltfilt
 
+    reach = round(_REACH * max(piece.rate_hz / rate_hz, 1))
+    first, last = np.searchsorted(piece.time_s, time_s[[0, -1]])
+    near = slice(max(first - reach, 0), last + reach)
+    values = values[near]
     if rate_hz < 0.98 * piece.rate_hz:
         sections = butter(_FILTER_ORDER, _CUTOFF_OF_RATE * rate_hz, fs=piece.rate_hz, output="sos")
         padding = min(len(values) - 1, round(30 * piece.rate_hz / rate_hz))
         values = sosfiltfilt(sections, values, axis=0, padlen=padding)
     start_s = piece.time_s[0]
-    spline = make_interp_spline(piece.time_s - start_s, values, k=min(3, len(values) - 1))
+    spline = make_interp_spline(piece.time_s[near] - start_s, values, k=min(3, len(values) - 1))
     return np.asarray(spline(time_s - start_s))

@@ -1,15 +1,16 @@
 """From a labelled data set to clean bouts, or to training windows."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, set_fields
+from imuforge.core.arrays import Floats, repeated, set_fields
 from imuforge.core.errors import InputError, check_choice
 from imuforge.core.files import PathLike
+from imuforge.core.long_arrays import blocks, by_block, empty
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
@@ -20,6 +21,7 @@ from imuforge.formats.column_names import listed
 from imuforge.formats.datasets import Bout, Excluded, StudyReader, bout_options, nothing_usable
 from imuforge.formats.study.together import sensors_among, together
 from imuforge.jobs.prepare.orientation import Guides
+from imuforge.jobs.prepare.shelf import Shelf
 from imuforge.jobs.prepare.splits import checked_shares, split_of_each
 from imuforge.signal.resampling import resample
 from imuforge.signal.windows import cut
@@ -91,11 +93,11 @@ class PreparedBouts:
             raise InputError(f"the longest bout has {longest} samples, too few for a --window of {length}")
         if 6 * size * length * sum(counts) > _MAX_WINDOW_VALUES:
             raise InputError(f"{sum(counts):,} windows would take over 4 GB; lower --overlap or the rate")
-        runs = (self.bouts[size * k : size * (k + 1)] for k, count in enumerate(counts) if count)
-        windows = np.concatenate([cut(channels_of([b.recording for b in run]), length, step) for run in runs])
+        runs = [[bout.recording for bout in self.bouts[size * k : size * (k + 1)]] for k in range(len(counts))]
+        windows = _cut_runs(runs, counts, length, step)
         known = [(b.activity, b.subject, b.placement, self.splits.get(b.subject, "")) for b in firsts]
-        labels, subjects, places, splits = np.repeat(known, counts, axis=0).T
-        truth = {"bout": size * np.repeat(np.arange(len(counts)), counts)}
+        labels, subjects, places, splits = (repeated(texts, counts) for texts in zip(*known, strict=True))
+        truth: dict[str, Any] = {"bout": size * np.repeat(np.arange(len(counts)), counts)}
         truth |= {"split": splits} if self.splits else {}
         truth |= {"placement": places} if any(places) and not self.together else {}
         return Windows(windows, labels, self.rate_hz, subjects, truth, self.together)
@@ -113,6 +115,17 @@ class PreparedBouts:
             "excluded": [asdict(item) for item in self.excluded],
             "notes": [asdict(note) for note in self.notes],
         }
+
+
+def _cut_runs(runs: Sequence[Sequence[Recording]], counts: Sequence[int], length: int, step: int) -> Floats:
+    width = 3 * len(_motion_of(runs[0]))
+    windows, done = empty((sum(counts), length, width), np.float32), 0
+    for run, count in zip(runs, counts, strict=True):
+        for block in blocks(count, windows[0].nbytes):
+            rows = slice(block.start * step, (block.stop - 1) * step + length)
+            windows[done + block.start : done + block.stop] = cut(channels_of(run, rows), length, step)
+        done += count
+    return windows
 
 
 def check_windows(length: int | None, overlap: float) -> None:
@@ -135,10 +148,10 @@ def prepared_from(
     study: StudyReader, source: PathLike, how: Preparation, progress: Progress, *, keeps_tenths: bool = False
 ) -> PreparedBouts:
     """`keeps_tenths` leaves a device's rate such as 51.2 Hz as it is, where by default it is rounded."""
-    bouts: list[Bout] = []
+    shelf = Shelf()
     excluded: list[Excluded] = []
     seen: dict[str, None] = {}
-    guides, rate_hz = Guides(), how.rate_hz
+    guides, rate_hz = Guides(how.orient), how.rate_hz
     for bout in study.bouts(progress):
         if isinstance(bout, Excluded):
             excluded.append(bout)
@@ -147,19 +160,20 @@ def prepared_from(
         guides.offer(bout)
         if _is_wanted(bout, how.activities):
             rate_hz = rate_hz or bout.data_set.rate_hz or _nominal_hz(bout.recording.rate_hz, keeps_tenths)
-            bouts += [bout] if how.together else _cleaned([bout], how, rate_hz, excluded)
+            shelf.add([bout] if how.together else _cleaned([bout], how, rate_hz, excluded))
+    bouts = shelf.bouts()
     if seen and how.activities and not (bouts or excluded):
         check_choice(how.activities[0], seen, "activity")
     notes, sensors = study.notes(), sensors_among(bouts, how.placements) if how.together and bouts else []
     if sensors and rate_hz:
         groups, alone, assumed = together(bouts, sensors, rate_hz)
         excluded += alone
-        bouts = [piece for group in groups for piece in _cleaned(group, how, rate_hz, excluded)]
+        bouts = Shelf().add(piece for group in groups for piece in _cleaned(group, how, rate_hz, excluded)).bouts()
         notes += assumed
     if not bouts or rate_hz is None:
         raise nothing_usable(source, excluded)
     bouts = _with_the_same_channels(bouts, len(sensors) or 1, excluded, notes)
-    bouts, turning = guides.oriented(bouts, how.orient)
+    bouts, turning = guides.oriented(bouts)
     splits = split_of_each({bout.subject for bout in bouts}, checked_shares(how.split), how.seed)
     notes += [*_cleaning_notes(bouts, how, rate_hz), *turning, *_reading_notes(bouts)]
     if lost := _lost(seen, bouts, how):
@@ -167,9 +181,13 @@ def prepared_from(
     return PreparedBouts(bouts, excluded, rate_hz, tuple(notes), splits, tuple(sensors))
 
 
-def channels_of(recordings: Sequence[Recording]) -> Floats:
+def channels_of(recordings: Sequence[Recording], rows: slice = slice(None)) -> Floats:
     """The samples of sensors on one clock, side by side as in a window."""
-    return np.hstack([v for r in recordings for v in (r.acc_mps2, r.gyr_radps) if v is not None], dtype=np.float32)
+    return np.hstack([values[rows] for values in _motion_of(recordings)], dtype=np.float32)
+
+
+def _motion_of(recordings: Sequence[Recording]) -> list[Floats]:
+    return [values for each in recordings for values in (each.acc_mps2, each.gyr_radps) if values is not None]
 
 
 def _nominal_hz(rate_hz: float, keeps_tenths: bool) -> float:
@@ -198,7 +216,7 @@ def _skip_s(bout: Bout, how: Preparation) -> float:
     return bout.data_set.settling_s if how.skip_s is None else how.skip_s
 
 
-def _cleaned(group: Sequence[Bout], how: Preparation, rate_hz: float, excluded: list[Excluded]) -> list[Bout]:
+def _cleaned(group: Sequence[Bout], how: Preparation, rate_hz: float, excluded: list[Excluded]) -> Iterator[Bout]:
     """The long enough parts of bouts on one clock, a part of each in turn. What is dropped is added to `excluded`."""
     bout = group[0]
     time_s, skip_s = bout.recording.time_s, _skip_s(bout, how)
@@ -218,16 +236,16 @@ def _cleaned(group: Sequence[Bout], how: Preparation, rate_hz: float, excluded: 
         excluded.append(
             Excluded(name, f"{len(spans) - len(kept)} part(s) between gaps, {lost_s:.1f} s in all; the rest is kept")
         )
-    return [
-        replace(each, recording=resample(replace(each.recording[span], time_s=time_s[span] - time_s[span][0]), rate_hz))
-        for span in kept
-        for each in group
-    ]
+    return (replace(each, recording=resample(_from_zero(each.recording[s]), rate_hz)) for s in kept for each in group)
+
+
+def _from_zero(recording: Recording) -> Recording:
+    return replace(recording, time_s=by_block(lambda time_s: time_s - recording.time_s[0], recording.time_s))
 
 
 def _length_s(time_s: Floats) -> float:
     """Each sample lasts a step, the last one too: 125 of them at 25 Hz are 5 s."""
-    return float(np.ptp(time_s)) * len(time_s) / max(len(time_s) - 1, 1)
+    return float(time_s[-1] - time_s[0]) * len(time_s) / max(len(time_s) - 1, 1)
 
 
 def _with_the_same_channels(bouts: list[Bout], size: int, excluded: list[Excluded], notes: list[Note]) -> list[Bout]:

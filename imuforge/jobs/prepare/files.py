@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import uuid
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from imuforge import formats
+from imuforge.core.arrays import repeated
 from imuforge.core.errors import InputError
-from imuforge.core.files import PathLike, check_output
+from imuforge.core.files import PathLike, check_output, scratch_folder
 from imuforge.core.progress import Progress, no_progress
+from imuforge.core.stopping import uninterrupted
 from imuforge.core.windows import Windows
 from imuforge.formats.tables import write_table
 from imuforge.jobs.prepare.bouts import Preparation, PreparedBouts, check_windows, prepare
@@ -64,19 +65,21 @@ def write_bouts(prepared: PreparedBouts, folder: Path) -> None:
         "trial": [str(number // (len(prepared.together) or 1) + 1) for number in range(len(bouts))] + blank,
         "split": [prepared.splits.get(bout.subject, "") for bout in bouts] + blank,
     }
-    scratch = folder.absolute().with_name(f".{uuid.uuid4().hex[:12]}.part")
-    try:
+    real = folder.resolve()
+    with scratch_folder(real.parent) as hidden:
+        scratch = hidden / "new"
         scratch.mkdir()
         for bout, file in zip(bouts, files, strict=True):
-            formats.write(replace(bout.recording, labels=np.full(len(bout.recording), bout.activity)), scratch / file)
+            formats.write(
+                replace(bout.recording, labels=repeated([bout.activity], len(bout.recording))), scratch / file
+            )
         write_table(index, scratch / "bouts.csv")
         if folder.is_dir():  # it may be the working folder, or a mount, and so cannot be replaced
-            for written in scratch.iterdir():
-                shutil.move(written, folder)
+            with uninterrupted():
+                for written in scratch.iterdir():
+                    shutil.move(written, folder)
         else:
-            scratch.rename(folder)
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+            scratch.rename(real)
 
 
 def _check_folder(folder: Path) -> None:

@@ -51,7 +51,7 @@ def test_a_label_is_no_formula_in_the_scores(cli, simulated_examples, saved, tmp
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--rate", -5], "rate must lie"),
+        (["--rate", -5], "--rate must be"),
         (["--channels", "a,b"], "--channels"),
         (["--min-accepted", 7], "between 0 and 1"),
         (["--scaling", "reference"], "give one"),

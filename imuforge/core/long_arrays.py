@@ -2,7 +2,7 @@
 
 A large array made here is an ordinary `ndarray` whose bytes lie in a nameless temporary file. A page of it counts as
 the process's memory only from when it is touched until the next `release`, so code that goes through `blocks` holds
-one block at a time. Any other code gives the same answers, and merely takes the memory that it would have taken anyway.
+a few blocks at a time. Any other code gives the same answers, and merely takes the memory that it would have anyway.
 """
 
 import math
@@ -26,6 +26,7 @@ BLOCK_ROWS = 2**16
 IN_MEMORY_BYTES = 2**24
 """Larger arrays go to a file."""
 _BLOCK_BYTES = 2**23
+_BLOCKS_RESIDENT = 4
 _PLAIN_KINDS = "biufU"
 _SPARE_DISK_BYTES = 2**28
 _MAX_FILES = 128
@@ -37,18 +38,19 @@ _files: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
 def release() -> None:
     """Hand back the pages of every long array. Nothing is lost, and it takes microseconds."""
     if _mappings and hasattr(mmap, "MADV_DONTNEED"):  # Windows takes them back by itself, when memory is short
-        for reference in _mappings.valuerefs():
-            if (mapping := reference()) is not None:
-                with suppress(OSError):  # locked memory stays
+        with suppress(OSError):  # locked memory stays
+            for reference in _mappings.valuerefs():
+                if (mapping := reference()) is not None:
                     mapping.madvise(mmap.MADV_DONTNEED)
 
 
 def blocks(count: int, row_bytes: int = 1) -> Iterator[slice]:
-    """`count` rows, a block at a time, with a `release` after each. Wide rows make shorter blocks."""
+    """`count` rows, a block at a time, with a `release` after every few and the last. Wide rows make shorter blocks."""
     step = max(min(BLOCK_ROWS, _BLOCK_BYTES // max(row_bytes, 1)), 1)
-    for start in range(0, count, step):
+    for number, start in enumerate(range(0, count, step), 1):
         yield slice(start, min(start + step, count))
-        release()
+        if number % _BLOCKS_RESIDENT == 0 or start + step >= count:
+            release()
 
 
 def blocks_of(values: Array) -> Iterator[Array]:
@@ -76,7 +78,12 @@ def built(count: int, block_at: Callable[[slice], Array]) -> Array:
     first = block_at(slice(0, min(count, 1)))
     if count <= BLOCK_ROWS and count * first.nbytes <= IN_MEMORY_BYTES:
         return block_at(slice(0, count))
-    whole = empty((count, *first.shape[1:]), first.dtype)
+    if count * first.nbytes > IN_MEMORY_BYTES and not first.dtype.hasobject:
+        collector = Collector(among=count)  # writing a file is several times quicker than touching its pages
+        for rows in blocks(count, first.nbytes):
+            collector.add(block_at(rows))
+        return collector.whole()
+    whole = np.empty((count, *first.shape[1:]), first.dtype)
     for rows in blocks(count, first.nbytes):
         whole[rows] = block_at(rows)
     return whole
@@ -179,7 +186,7 @@ class Collector:
         if part.shape[1:] != pattern.shape[1:] or np.result_type(part, pattern) != pattern.dtype:
             return False
         try:
-            for block in blocks_of(part):
+            for block in blocks_of(part) if part.nbytes > _BLOCK_BYTES else [part]:
                 rest = np.ascontiguousarray(block, pattern.dtype).reshape(-1).view(np.uint8).data
                 while rest:
                     rest = rest[file.write(rest) :]

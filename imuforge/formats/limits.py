@@ -9,6 +9,8 @@ MAX_BYTES = MAX_UNPACKED_BYTES
 MAX_COLUMNS = 2_000
 MAX_LINE_BYTES = 2**18
 MAX_CELLS = 400_000_000
+BY_BLOCK_TIMES = 5
+"""How much more, in bytes and in cells, a table may hold that is read block by block: weeks of nine axes at 100 Hz."""
 MAX_FILES = 100_000
 MAX_PACKING_RATIO = 250
 PACKING_RATIO_FROM_BYTES = 2**25
@@ -22,22 +24,22 @@ class LimitError(InputError):
     """Input past a limit. Unlike other faults of one file in a session, it is never passed over."""
 
 
-def check_size(unpacked_bytes: int, stored_bytes: int) -> None:
-    if unpacked_bytes > MAX_BYTES:
-        raise LimitError(f"it holds over {MAX_BYTES / 2**30:g} GiB, which is the limit; split it")
+def check_size(unpacked_bytes: int, stored_bytes: int, *, by_block: bool = False) -> None:
+    if unpacked_bytes > (most := MAX_BYTES * (BY_BLOCK_TIMES if by_block else 1)):
+        raise LimitError(f"it holds over {most / 2**30:g} GiB, which is the limit; split it")
     if unpacked_bytes > max(PACKING_RATIO_FROM_BYTES, MAX_PACKING_RATIO * stored_bytes):
         raise LimitError(
             f"it unpacks to over {MAX_PACKING_RATIO} times its size, the limit; if it is sound, unpack it first"
         )
 
 
-def check_shape(rows: int, columns: int) -> None:
+def check_shape(rows: int, columns: int, *, by_block: bool = False) -> None:
     if columns > MAX_COLUMNS:
         raise LimitError(
             f"it has {columns:,} columns, and the limit is {MAX_COLUMNS:,}; keep the sensors' columns only"
         )
-    if rows * columns > MAX_CELLS:
-        raise LimitError(f"it has over {MAX_CELLS:,} cells, which is the limit; split it, or drop unused columns")
+    if rows * columns > (most := MAX_CELLS * (BY_BLOCK_TIMES if by_block else 1)):
+        raise LimitError(f"it has over {most:,} cells, which is the limit; split it, or drop unused columns")
 
 
 def check_line(length_bytes: int) -> None:

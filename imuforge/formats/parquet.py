@@ -49,12 +49,14 @@ def read_frame(path: Path) -> "pd.DataFrame":
 
 
 @contextmanager
-def _opened(stream: IO[bytes], head_only: bool = False) -> Iterator[pyarrow.parquet.ParquetFile]:
+def _opened(
+    stream: IO[bytes], *, head_only: bool = False, by_block: bool = False
+) -> Iterator[pyarrow.parquet.ParquetFile]:
     """Every reader comes through here: checksums are verified, and Arrow's errors in the block become one line."""
     parquet_seal.verify(stream, footer_only=head_only)
     try:
         file = pyarrow.parquet.ParquetFile(stream, pre_buffer=False, buffer_size=2**18, page_checksum_verification=True)
-        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns)
+        limits.check_shape(file.metadata.num_rows, file.metadata.num_columns, by_block=by_block)
         yield file
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
         cause = " ".join(str(error).split())[:160]
@@ -62,7 +64,7 @@ def _opened(stream: IO[bytes], head_only: bool = False) -> Iterator[pyarrow.parq
 
 
 def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
-    with _opened(stream, head_only) as file:
+    with _opened(stream, head_only=head_only, by_block=True) as file:
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
         gathered = ColumnGatherer([not _is_number(f.type) for f in file.schema_arrow if not pa.types.is_nested(f.type)])
         unpacked_bytes = 0
@@ -70,7 +72,7 @@ def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
         for batch in file.iter_batches(rows, columns=list(dict.fromkeys(names)), use_threads=False):
             batch.validate(full=True)
             unpacked_bytes += batch.nbytes
-            limits.check_size(unpacked_bytes, 8 * source.stored_bytes)
+            limits.check_size(unpacked_bytes, 8 * source.stored_bytes, by_block=True)
             gathered.add([_plain(values) for values in batch.columns])
             if head_only:
                 break

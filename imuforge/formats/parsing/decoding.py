@@ -10,7 +10,7 @@ from imuforge.core.notes import Note
 from imuforge.formats import limits
 
 _FIRST_BLOCK_BYTES = 2**18
-_BLOCK_BYTES = 2**22
+_BLOCK_BYTES = 2**21
 MAX_LINES_IN_CELL = 20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -28,7 +28,7 @@ _COMMON_CODE_PAGES = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", 
 
 def line_blocks(stream: IO[bytes], stored_bytes: int, encoding: str | None, notes: list[Note]) -> Iterator[bytes]:
     """Every block but the last ends with a line. The first is small, since a look at the header reads no more."""
-    limits.check_size(stored_bytes, stored_bytes)
+    limits.check_size(stored_bytes, stored_bytes, by_block=True)
     legacy: str | None = None
     for block in _whole_lines(_chunks(stream, stored_bytes, encoding)):
         if not block.isascii():
@@ -80,7 +80,7 @@ def _chunks(stream: IO[bytes], stored_bytes: int, encoding: str | None) -> Itera
     total_bytes, returns_only = 0, None
     while chunk:
         total_bytes += len(chunk)
-        limits.check_size(total_bytes, stored_bytes)
+        limits.check_size(total_bytes, stored_bytes, by_block=True)
         text = decoder.decode(chunk).encode("utf-8", "replace") if decoder else chunk
         if returns_only is None:
             if len(_CONTROL.findall(text[:4096])) > 100:
@@ -94,13 +94,16 @@ def _chunks(stream: IO[bytes], stored_bytes: int, encoding: str | None) -> Itera
 
 
 def _whole_lines(chunks: Iterator[bytes]) -> Iterator[bytes]:
-    held = next(chunks, b"")
+    rest, held = b"", next(chunks, b"")
     for chunk in chunks:
+        if b'"' in rest or b'"' in held or b"\n" not in held:  # otherwise the bytes need be copied only once
+            rest, held = b"", rest + held
         cut = end_of_last_row(held)
         limits.check_line(len(held) - held.rfind(b"\n") - (cut > 0) + (cut == 0))
         if cut:
-            yield held[:cut]
-        held = held[cut:] + chunk
+            yield rest + memoryview(held)[:cut]
+        rest, held = held[cut:], chunk
+    held = rest + held
     limits.check_line(len(held) - held.rfind(b"\n"))
     yield held
 

@@ -1,8 +1,11 @@
 """Text tables, block by block. Arrow parses a clean block; any other goes row by row, counting what is lost."""
 
 import io
+import os
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
@@ -28,7 +31,11 @@ from imuforge.formats.parsing.wrapped import unwrapped
 _HEAD_LINES = 1100
 _ROW_BY_ROW_BYTES = 2**16
 _MAX_BROKEN_SHARE = 0.1
+_THREADS = min(os.cpu_count() or 1, 4)
 _SUMMARY = re.compile(r"\s*(?:(?:grand |sub)?totals?|sum|mean|average|min|max|std|count)\W*", re.IGNORECASE)
+
+_Attempt = tuple[bytes, int, list[Any] | None]
+"""A block, its number of lines, and its columns unless Arrow refused it."""
 
 
 def read_text(source: ByteSource, options: Options, head_only: bool) -> list[Table]:
@@ -58,8 +65,7 @@ def delimited_table(source: ByteSource, blocks: Iterator[bytes], notes: list[Not
     head, blocks = unwrapped(next(blocks), blocks)
     layout = sniff([line.decode() for line in head.split(b"\n", _HEAD_LINES)[:_HEAD_LINES]])
     parser = _Parser(layout, layout.first_line + 1, ColumnGatherer(layout.is_text))
-    for block in chain(head.split(b"\n", layout.first_line)[-1:], blocks):
-        parser.add(block)
+    parser.add_all(chain(head.split(b"\n", layout.first_line)[-1:], blocks))
     notes += parser.finish()
     columns = parser.gathered.columns()
     clean = restored if layout.quoted else lambda text: restored(text.strip())
@@ -78,21 +84,34 @@ class _Parser:
     broken_lines: list[int] = field(default_factory=list)
     unreadable: dict[int, Unreadable] = field(default_factory=dict)
 
-    def add(self, block: bytes) -> None:
-        if not block.endswith(b"\n") and _ends_inside_number(block, self.layout.delimiter):
-            block = block[: block.rfind(b"\n") + 1]
-            self.broken_lines.append(self.line + block.count(b"\n"))
+    def add_all(self, blocks: Iterable[bytes]) -> None:
+        """Arrow parses a few blocks ahead, on other threads, while this one reads, unpacks and stores."""
+        ahead: deque[Future[_Attempt]] = deque()
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for block in blocks:
+                ahead.append(pool.submit(self._attempt, block))
+                if len(ahead) > 2 * _THREADS:
+                    self._add(*ahead.popleft().result())
+            for attempt in ahead:
+                self._add(*attempt.result())
+
+    def _attempt(self, block: bytes) -> _Attempt:
         lines = int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
-        columns = self._by_arrow(block, lines)
+        return block, lines, self._by_arrow(block, lines)
+
+    def _add(self, block: bytes, lines: int, columns: list[Any] | None) -> None:
+        if not block.endswith(b"\n") and _ends_inside_number(block, self.layout.delimiter):
+            block, lines, columns = self._attempt(block[: block.rfind(b"\n") + 1])
+            self.broken_lines.append(self.line + lines)
         if columns is None and len(block) > _ROW_BY_ROW_BYTES and (cut := end_of_last_row(block[: len(block) // 2])):
-            self.add(block[:cut])  # halving keeps one odd line from slowing down the thousands around it
-            self.add(block[cut:])
+            for half in (block[:cut], block[cut:]):  # keeps one odd line from slowing down the thousands around it
+                self._add(*self._attempt(half))
             return
         columns = columns or self._by_row(block)
         self.gathered.add(columns)
         self.line += lines
         self.rows += len(columns[0])
-        limits.check_shape(self.rows, len(columns))
+        limits.check_shape(self.rows, len(columns), by_block=True)
         if len(self.broken_lines) > 1000:
             self._check_broken()
 
@@ -111,21 +130,23 @@ class _Parser:
             )
 
     def _by_arrow(self, block: bytes, lines: int) -> list[Any] | None:
-        layout = self.layout
-        if layout.delimiter != ";" and b";" in block[:4096]:
-            block = block.replace(b";\r\n", b"\n").replace(b";\n", b"\n") if b'"' not in block else block
+        layout, has_quotes = self.layout, b'"' in block
+        if layout.delimiter != ";" and b";" in block[:4096] and not has_quotes:
+            block = block.replace(b";\r\n", b"\n").replace(b";\n", b"\n")
         kinds = [pa.string() if text else pa.float64() for text in layout.is_text] + [pa.null()] * layout.usual_cells
         types = {str(i): kind for i, kind in enumerate(kinds[: max(layout.usual_cells, len(layout.names))])}
         try:
             table = pyarrow.csv.read_csv(
                 arrow.reader_of(block),
-                pyarrow.csv.ReadOptions(column_names=list(types), block_size=2 * limits.MAX_LINE_BYTES),
-                pyarrow.csv.ParseOptions(delimiter=layout.delimiter),
+                pyarrow.csv.ReadOptions(
+                    column_names=list(types), block_size=2 * limits.MAX_LINE_BYTES, use_threads=False
+                ),
+                pyarrow.csv.ParseOptions(delimiter=layout.delimiter, quote_char=has_quotes and '"'),
                 pyarrow.csv.ConvertOptions(column_types=types, decimal_point=layout.decimal),
             )
         except pa.ArrowInvalid:
             return None
-        if b'"' in block and table.num_rows != lines + (not block.endswith(b"\n")):
+        if has_quotes and table.num_rows != lines + (not block.endswith(b"\n")):
             return None  # a stray quote may have swallowed rows
         columns = list(zip(table.columns, layout.is_text, strict=False))
         if all(column.null_count for column, text in columns if not text):

@@ -22,9 +22,12 @@ _SMALL_TEXTS_BYTES = 2**22
 
 def checked_floats(values: ArrayLike, name: str, shape: tuple[int | None, ...], dtype: type = np.float64) -> Floats:
     """`values` as a finite, contiguous array of the given shape, where `None` stands for any length."""
+    if isinstance(values, np.ndarray) and values.dtype.kind == "c":
+        raise InputError(f"{name} must hold real numbers, not complex ones")
     try:
-        array: Floats = np.ascontiguousarray(values, dtype=dtype)
-    except (TypeError, ValueError) as error:
+        with np.errstate(over="ignore", invalid="ignore"):  # what does not fit is refused below
+            array: Floats = np.ascontiguousarray(values, dtype=dtype)
+    except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold numbers: {error}") from error
     _check_shape(array, name, shape)
     for rows in blocks(len(array), array[:1].nbytes):

@@ -65,15 +65,18 @@ def _opened(
 
 def _table(source: ByteSource, stream: IO[bytes], head_only: bool) -> Table:
     with _opened(stream, head_only=head_only, by_block=True) as file:
-        names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        gathered = ColumnGatherer([not _is_number(f.type) for f in file.schema_arrow if not pa.types.is_nested(f.type)])
+        flat = {index: field for index, field in enumerate(file.schema_arrow) if not pa.types.is_nested(field.type)}
+        names = [field.name for field in flat.values()]
+        # Asking by name spares reading nested columns, but would mix up columns that share a name.
+        by_name = len(flat) < len(set(file.schema_arrow.names)) == len(file.schema_arrow)
+        gathered = ColumnGatherer([not _is_number(field.type) for field in flat.values()])
         unpacked_bytes = 0
         rows = _HEAD_ROWS if head_only else 2**15
-        for batch in file.iter_batches(rows, columns=list(dict.fromkeys(names)), use_threads=False):
+        for batch in file.iter_batches(rows, columns=names if by_name else None, use_threads=False):
             batch.validate(full=True)
             unpacked_bytes += batch.nbytes
             limits.check_size(unpacked_bytes, 8 * source.stored_bytes, by_block=True)
-            gathered.add([_plain(values) for values in batch.columns])
+            gathered.add([_plain(values) for values in (batch if by_name else batch.select(list(flat))).columns])
             if head_only:
                 break
         if not unpacked_bytes:

@@ -88,3 +88,9 @@ def test_importing_and_help_load_nothing_heavy():
     out = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert "reconstruct" in out
     assert out.split()[-1] == "False"
+
+
+@pytest.mark.parametrize("value", [10**400, 1e300, 1j])
+def test_numbers_that_do_not_fit_are_refused(value):
+    with pytest.raises(InputError, match="windows"):
+        Windows(np.full((1, 2, 3), value), ["walk"], 50)

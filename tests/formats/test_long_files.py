@@ -4,6 +4,8 @@ import tracemalloc
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
 import pytest
 
 import imuforge
@@ -157,3 +159,10 @@ def test_long_texts_of_a_trajectory_and_of_windows_are_shared_but_stored_as_ever
 def test_short_labels_have_a_fixed_width_however_they_come(labels):
     made = Recording([0, 1], np.zeros((2, 3)), labels=labels).labels
     assert (made.dtype, made.tolist()) == ("<U2", ["a", "bb"])
+
+
+@pytest.mark.parametrize("twin", ["acc_x_mps2", "notes"])
+def test_parquet_columns_keep_their_places_beside_twins_and_nested_ones(walk, twin, tmp_path):
+    table = pa.table(walk.columns()).add_column(0, "lists", [[[1]] * len(walk)])
+    pyarrow.parquet.write_table(table.append_column(twin, [["text"] * len(walk)]), tmp_path / "walk.parquet")
+    assert_same(imuforge.read(tmp_path / "walk.parquet"), walk)

@@ -7,11 +7,10 @@ from benchmarks.accuracy.gdsr import unseen
 from benchmarks.harness import best_seconds, print_table
 from imuforge.recon.gdsr.fitting import paths_between, traces_of
 from imuforge.recon.gdsr.matching import classify, polish, predict
-from imuforge.recon.gdsr.method import anchored
+from imuforge.recon.gdsr.method import along_curves, anchored
 from imuforge.recon.gdsr.networks import shipped_networks
 from imuforge.recon.gdsr.rough import FRONT_ENDS, rough_of
 from imuforge.recon.gdsr.segmentation import segment
-from imuforge.recon.gdsr.splicing import splice
 from imuforge.recon.piece import Piece
 
 
@@ -23,14 +22,13 @@ def main() -> None:
     traces = traces_of(paths_between(track.time_s, track.pos_m, spans_s))
     families = classify(traces, networks)
     kinds, unit = predict(traces, families, networks)
-    matches = polish(traces, kinds, unit)
     stages: dict[str, Callable[[], object]] = {
         "front end": lambda: rough_of(Piece(recording), FRONT_ENDS[0]),
         "segmentation": lambda: segment(rough, networks),
         "classification": lambda: classify(traces, networks),
         "parameters": lambda: predict(traces, families, networks),
         "polish": lambda: polish(traces, kinds, unit),
-        "splicing": lambda: splice(track.time_s, track.pos_m, spans_s, traces, matches),
+        "matching, weighing and splicing, twice": lambda: along_curves(rough, cuts, networks),
         "whole method": lambda: imuforge.reconstruct(recording, placement="free", method="gdsr"),
         "peer: the smoother alone": lambda: imuforge.reconstruct(recording, placement="free", method="smoother"),
     }

@@ -27,6 +27,7 @@ class Traces:
     off_plane: Floats
     pace: Floats
     axes: Floats
+    centre_m: Floats
     length_m: Floats
 
     def __len__(self) -> int:
@@ -53,9 +54,10 @@ def traces_of(paths_m: Sequence[Floats]) -> Traces:
         paces.append(np.interp(marks_m, along_m, np.gradient(along_m)) * (len(path_m) - 1) / length_m)
         lengths_m.append(length_m)
     centred = np.array(points) - np.mean(points, axis=1, keepdims=True)
+    centres_m = np.mean(points, axis=1) * np.array(lengths_m)[:, None]
     axes = np.linalg.eigh(centred.swapaxes(1, 2) @ centred)[1].swapaxes(1, 2)[:, ::-1]
     x, y, z = np.moveaxis(centred @ axes.swapaxes(1, 2), -1, 0)
-    return Traces(x + 1j * y, z, np.array(paces), axes, np.array(lengths_m))
+    return Traces(x + 1j * y, z, np.array(paces), axes, centres_m, np.array(lengths_m))
 
 
 def distance_m(path_m: Floats) -> Floats:
@@ -64,27 +66,23 @@ def distance_m(path_m: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class CurveFit:
-    """`unit` are the parameters, -1 to 1 over their ranges. `across` leads from each point of a trace to the curve.
+    """`unit` are the parameters, -1 to 1 over their ranges.
 
-    `misfit` is the RMS distance between the two, and `size` the curve's length, both as shares of the trace's length.
+    `misfit` is the RMS gap from curve to trace, and `size` the curve's length, both as shares of the trace's length.
     """
 
     unit: Floats
-    across: Plane
     misfit: Floats
     size: Floats
 
 
 def placed(shape: Shape, unit: Floats, traces: Traces) -> CurveFit:
     """The shapes with these very parameters, each turned, scaled and shifted onto its trace."""
-    miss, size = _misses(shape, unit, traces.flat)
-    tangent = np.gradient(traces.flat + miss, axis=1)
-    tangent /= np.maximum(np.abs(tangent), 1e-12)
-    across = (miss * tangent.conj()).imag
-    misfit = np.sqrt(
-        (across**2 + (_SLIDE_WEIGHT * (miss * tangent.conj()).real) ** 2 + traces.off_plane**2).mean(axis=1)
-    )
-    return CurveFit(unit, 1j * tangent * across, misfit, size)
+    curves, size = laid_on(shape, unit, traces.flat)
+    tangent = np.gradient(curves, axis=1)
+    miss = (curves - traces.flat) * tangent.conj() / np.maximum(np.abs(tangent), 1e-12)
+    misfit = np.sqrt((miss.imag**2 + (_SLIDE_WEIGHT * miss.real) ** 2 + traces.off_plane**2).mean(axis=1))
+    return CurveFit(unit, misfit, size)
 
 
 def polished(shape: Shape, unit: Floats, traces: Traces, *, reach: float = 1.0, rounds: int = 8) -> CurveFit:
@@ -95,7 +93,7 @@ def polished(shape: Shape, unit: Floats, traces: Traces, *, reach: float = 1.0, 
     back = tangent.conj() / np.maximum(np.abs(tangent), 1e-12)
 
     def residuals(values: Floats) -> Floats:
-        miss = _misses(shape, values, traces.flat)[0] * back
+        miss = (laid_on(shape, values, traces.flat)[0] - traces.flat) * back
         return np.concatenate([miss.imag, _SLIDE_WEIGHT * miss.real], axis=1)
 
     unit, identity = np.clip(unit, low, high), np.eye(unit.shape[1])
@@ -115,15 +113,15 @@ def polished(shape: Shape, unit: Floats, traces: Traces, *, reach: float = 1.0, 
     return placed(shape, unit, traces)
 
 
-def _misses(shape: Shape, unit: Floats, targets: Plane) -> tuple[Plane, Floats]:
-    """Curve less target, point by point, after the best similarity with or without a mirror; and its scale."""
+def laid_on(shape: Shape, unit: Floats, targets: Plane) -> tuple[Plane, Floats]:
+    """Each curve's points after the similarity, with or without a mirror, that best fits its target; and its scale."""
     points = _evenly_spaced(shape.outline(shape.from_unit(unit)))
     points -= points.mean(axis=1, keepdims=True)
     direct, mirrored = (targets * points.conj()).sum(axis=1), (targets * points).sum(axis=1)
     flip = np.abs(mirrored) > np.abs(direct)
     points[flip] = points[flip].conj()
     scale = np.where(flip, mirrored, direct) / (np.abs(points) ** 2).sum(axis=1)
-    return scale[:, None] * points - targets, np.abs(scale)
+    return scale[:, None] * points, np.abs(scale)
 
 
 def _evenly_spaced(outlines: Plane) -> Plane:

@@ -8,14 +8,14 @@ from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.recon.gdsr.features import shape_features
 from imuforge.recon.gdsr.fitting import Traces, polished
 from imuforge.recon.gdsr.networks import Networks, run
-from imuforge.sim.curves.shapes import FAMILIES, KINDS, MOST_PARAMETERS, SHAPES, Plane
+from imuforge.sim.curves.shapes import FAMILIES, KINDS, MOST_PARAMETERS, SHAPES
 
 RIVALS = {family: [KINDS.index(k) for k, shape in SHAPES.items() if shape.family == family] for family in FAMILIES}
 """The kinds whose heads compete for a segment of each family."""
 UNMATCHED = "unmatched"
 """The kind of a segment that no curve of the library fits."""
 MOST_MISFIT = 0.015
-"""A curve stands for a segment if it misses it by at most this share of the length, RMS."""
+"""A curve names a segment if it misses it by at most this share of the length, RMS."""
 _POLISH_ROUNDS = 8
 _REACH = 3.0
 """The polish may leave the ranges of training by their own width, since real hands do."""
@@ -23,17 +23,16 @@ _REACH = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Matches:
-    """A row a segment. `across`, `misfit` and `size` are as in `CurveFit`."""
+    """A row a segment. `misfit` and `size` are as in `CurveFit`."""
 
     kinds: Ints
     parameters: Floats
-    across: Plane
     misfit: Floats
     size: Floats
 
     @property
     def fitted(self) -> Bools:
-        """Whether each curve is close enough to stand for its segment."""
+        """Whether each curve is close enough to name its segment."""
         return self.misfit <= MOST_MISFIT
 
 
@@ -52,10 +51,10 @@ def predict(traces: Traces, families: Ints, networks: Networks) -> tuple[Ints, F
 
 def polish(traces: Traces, kinds: Ints, unit: Floats, rounds: int = _POLISH_ROUNDS) -> Matches:
     count = len(kinds)
-    matches = Matches(kinds, np.zeros((count, MOST_PARAMETERS)), np.empty_like(traces.flat), *np.empty((2, count)))
+    matches = Matches(kinds, np.zeros((count, MOST_PARAMETERS)), *np.empty((2, count)))
     for kind in np.unique(kinds):
         shape, rows = SHAPES[KINDS[kind]], kinds == kind
         fit = polished(shape, unit[rows, : len(shape.ranges)], traces[rows], reach=_REACH, rounds=rounds)
         matches.parameters[rows, : len(shape.ranges)] = shape.from_unit(fit.unit)
-        matches.across[rows], matches.misfit[rows], matches.size[rows] = fit.across, fit.misfit, fit.size
+        matches.misfit[rows], matches.size[rows] = fit.misfit, fit.size
     return matches

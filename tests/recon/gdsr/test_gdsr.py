@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,10 @@ from imuforge.sim.curves.shapes import SHAPES
 
 def gdsr(recording, **options):
     return imuforge.reconstruct(recording, placement="free", method="gdsr", **options)
+
+
+def smoothed(recording):
+    return imuforge.reconstruct(recording, placement="free", method="smoother").trajectory
 
 
 def made_at(rate_hz=200, length_m=1.0):
@@ -48,6 +53,34 @@ def test_a_stroke_gives_back_its_parameters():
     (found,) = gdsr(made.recording).segments
     assert found.kind == "arc"
     assert found.parameters == pytest.approx(made.segments[0].parameters, abs=0.15)
+
+
+@pytest.mark.parametrize("sensor", ["phone", "mpu9250"])
+def test_kept_curves_take_drift_out_of_the_smoother(sensor):
+    made = synth.from_curves(sim.random_chain(16, pauses=0, seed=3), sensor=sensor, seed=3)
+    result = gdsr(made.recording)
+    assert result.summary["kept_segments"] == sum(found.kept for found in result.segments) >= len(made.segments) - 1
+    errors_m = [imuforge.evaluate(t, made.truth).position_rmse_m for t in (result.trajectory, smoothed(made.recording))]
+    assert errors_m[0] < 0.6 * errors_m[1]
+
+
+def test_strokes_that_only_resemble_curves_are_named_but_move_nothing():
+    truth = synth.from_curves(sim.random_chain(12, pauses=0, rest_s=0, seed=5), sensor="ideal").truth
+    wobble_m = 0.006 * np.sin(truth.time_s[:, None] * [7.0, 9.0, 11.0])
+    recording = synth.from_trajectory(replace(truth, pos_m=truth.pos_m + wobble_m, vel_mps=None)).recording
+    result = gdsr(recording)
+    assert sum(found.kind in SHAPES for found in result.segments) >= 4
+    assert not any(found.kept for found in result.segments)
+    assert result.trajectory.pos_m == pytest.approx(smoothed(recording).pos_m, abs=1e-3)
+
+
+def test_real_waving_is_no_worse_than_the_smoother(real_data):
+    recording = imuforge.read(real_data / "tracks/free/broad_15.imu.csv.gz")
+    recording = recording[recording.time_s < 100]
+    truth = imuforge.read_trajectory(real_data / "tracks/free/broad_15.truth.csv.gz")
+    ours, rough = (imuforge.evaluate(t, truth) for t in (gdsr(recording).trajectory, smoothed(recording)))
+    assert ours.window_fsse < 1.02 * rough.window_fsse
+    assert ours.window_rmse_m < 1.02 * rough.window_rmse_m
 
 
 def test_joints_are_smooth_in_time():
@@ -91,4 +124,5 @@ def test_the_command_lists_segments_and_writes_their_kinds(cli, tmp_path):
     done = cli("reconstruct", tmp_path / "imu.csv", "-o", tmp_path / "track.csv", "--method", "gdsr", "--json")
     segments = json.loads(done.out)["segments"]
     assert all(segment["parameters"]["length_m"] > 0.3 for segment in segments)
+    assert sum(segment["kept"] for segment in segments) >= len(segments) - 1
     assert set(imuforge.read_trajectory(tmp_path / "track.csv").state) == {"rest", *(s["kind"] for s in segments)}

@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from imuforge import sim
+from imuforge.recon.gdsr.drift import Drift
 from imuforge.recon.gdsr.fitting import polished, traces_of
 from imuforge.sim.curves.motion import chain_spline
 from imuforge.sim.curves.shapes import SHAPES
@@ -41,3 +42,19 @@ def test_a_cut_needs_both_detectors():
     (cut,) = agreed(np.array([50, 120]), np.array([10, 54, 90]))
     assert 50 < cut < 54
     assert not len(agreed(np.array([50]), np.array([], int)))
+
+
+def test_drift_is_the_gaussian_process_that_it_claims_to_be():
+    drift, time_s = Drift(0, 20, np.array([0.1, 0.2, 0.3])), np.array([0.0, 4.0, 9.0, 10.0, 20.0])
+    directions = Rotation.random(5, rng=0).apply([1, 0, 0])
+    seen_m, noise_m2 = np.array([0.1, -0.2, 0.05, 0.3, -0.1]), 0.1**2 * np.eye(5)
+    error = drift.given([drift.seen_along(time_s, directions[None], seen_m[None], noise_m2[None])])
+    prior_m2 = drift.covariance_m2(time_s, directions)
+    expected_m = prior_m2 @ np.linalg.solve(prior_m2 + noise_m2, seen_m)
+    assert (error(time_s) * directions).sum(axis=1) == pytest.approx(expected_m, abs=0.015)
+
+
+def test_drift_follows_a_measured_velocity():
+    drift, time_s, vel_mps = Drift(3, 9, np.ones(3)), np.array([3.0, 6.1, 9.0]), np.diag([0.1, -0.2, 0.3])
+    error = drift.given([drift.seen_in_velocity(time_s, vel_mps, np.full(3, 1e-4))])
+    assert error(time_s, 1) == pytest.approx(vel_mps, abs=1e-4)

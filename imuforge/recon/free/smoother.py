@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.free.cruising import cruises, may_cruise
-from imuforge.recon.free.equations import LEAK, POSITION, Axis, Noise
-from imuforge.recon.free.field import FieldMap, Fixes
+from imuforge.recon.free.equations import LEAK, POSITION, Axis, Strain, chains_of
+from imuforge.recon.free.field import pull_of_field
+from imuforge.recon.free.magnetometer import Magnetometer
 from imuforge.recon.free.prior import Prior
 from imuforge.recon.free.samples import between_knots
+from imuforge.recon.free.track import Bins, KnotTrack, SlowErrors, after_turning, spread_of_m
+from imuforge.recon.free.tuning import FreeTuning
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.smoothing import sensor_errors
@@ -23,11 +25,11 @@ from imuforge.recon.smoothing.chain import KnotChain, Parameters
 from imuforge.recon.smoothing.saturation import Restored
 from imuforge.recon.smoothing.sensor_errors import Linearised
 from imuforge.recon.smoothing.spans import in_spans
+from imuforge.recon.tuning import shipped_tuning
 
 SPAN_S, OVERLAP_S = 400.0, 30.0
 KNOTS, KNOT_S = 1100, (0.1, 0.35)
 """Close knots catch brief pauses; long recordings give that up for speed."""
-PASSES, PASSES_WITH_FIELD = 2, 3
 TRAVELS = {0.0: 0.0, 0.05: 12.0, 2.0: 20.0}
 """Diffusions of the centre, in m²/s, beyond its usual wander, and the evidence that it takes to assume each."""
 HOPELESS = 40.0
@@ -38,7 +40,7 @@ VAGUE_M = 1.0
 
 
 def estimate(piece: Piece, placement: str) -> Estimate:
-    result = in_spans(piece, lambda rows: _Span(piece, rows).trajectory(), SPAN_S, OVERLAP_S)
+    result = in_spans(piece, lambda rows: Span(piece, rows).trajectory(shipped_tuning().free), SPAN_S, OVERLAP_S)
     spread_m = result.trajectory.pos_std_m
     if spread_m is None or np.median(spread_m[:, 0]) < VAGUE_M:
         return result
@@ -47,78 +49,94 @@ def estimate(piece: Piece, placement: str) -> Estimate:
 
 
 @dataclass(frozen=True, eq=False)
-class _Fit:
+class Fit:
     knot_wxyz: Floats
     pos_m: Floats
     prior: Prior
     chains: Sequence[KnotChain]
     parameters: Parameters
 
+    def track(self) -> KnotTrack:
+        """Its spread is about its own centre, from draws of the posterior."""
+        errors_m, moving = _errors_m(self.chains, self.parameters), self.prior.moving_knots
+        errors_m -= errors_m[moving if moving.any() else ~moving].mean(axis=0)
+        return KnotTrack(self.knot_wxyz, self.pos_m, spread_of_m(np.mean(errors_m**2, axis=2)))
 
-class _Span:
-    """One span, preintegrated."""
+
+class Span:
+    """One span, preintegrated. Its own three parameters are the change in the gyroscope's bias while it moves."""
 
     def __init__(self, piece: Piece, rows: slice) -> None:
-        restored = self.restored = Restored.of(piece.recording[rows])
+        restored = Restored.of(piece.recording[rows])
         recording, attitude = restored.recording, piece.attitude
         knot_s = float(np.clip(piece.recording.duration_s / KNOTS, *KNOT_S))
         blocks = self.blocks = Blocks(recording, attitude.gyr_bias_radps[rows].mean(axis=0), knot_s)
         self.first_wxyz = attitude.quat_wxyz[rows][blocks.knot_rows]
-        self.turn_rad = sensor_errors.turn_rad(blocks)
+        self.strain, self.stillness = Strain(blocks, restored), blocks.stillness()
+        turn_rad = sensor_errors.turn_rad(blocks)
+        in_motion_rad = turn_rad[..., sensor_errors.GYR_BIAS] * ~self.stillness.smooth[:, None, None]
+        self.turn_rad = np.concatenate([turn_rad, in_motion_rad], axis=2)
         # A second difference of position weighs acceleration by a triangle: rising in one block, falling in the next.
         rising, falling = blocks.mean_weights * blocks.progress, blocks.mean_weights * (1 - blocks.progress)
-        self.rising_mps2, self.falling_mps2 = sensor_errors.specific_force_mps2(blocks, rising, falling)
-        self.noise = Noise.of(blocks, restored)
-        self.stillness = blocks.stillness()
-        self.at_rest = sensor_errors.rest_information(blocks, self.stillness)
+        forces_mps2 = sensor_errors.specific_force_mps2(blocks, rising, falling)
+        self.rising_mps2, self.falling_mps2 = (np.pad(force, ((0, 0), (0, 0), (0, 3))) for force in forces_mps2)
+        self.at_rest = np.pad(sensor_errors.rest_information(blocks, self.stillness), (0, 3))
         mag_ut = recording.mag_ut if piece.settings.use_magnetometer else None
-        self.field = None if mag_ut is None else FieldMap(blocks, mag_ut)
+        self.magnetometer = None if mag_ut is None else Magnetometer(blocks, mag_ut)
 
-    def trajectory(self) -> Trajectory:
-        fit = self._fit(self.first_wxyz, Prior.first(self.stillness), None)
-        fit = self._with_cruises(fit)
-        for _ in range((PASSES if self.field is None else PASSES_WITH_FIELD) - 1):
-            fit = self._fit(*self._with_field(fit))
-        return between_knots(self.blocks, fit.knot_wxyz, fit.pos_m, _spread_m(fit))
+    def trajectory(self, tuning: FreeTuning) -> Trajectory:
+        fit = self.inertial_fit(tuning)
+        return between_knots(self.blocks, self.with_field(fit) or fit.track())
 
-    def _with_cruises(self, fit: _Fit) -> _Fit:
+    def inertial_fit(self, tuning: FreeTuning) -> Fit:
+        first = self._with_cruises(self._fit(self.first_wxyz, Prior.first(self.stillness, tuning)))
+        return self._fit(first.knot_wxyz, first.prior)
+
+    def with_field(self, fit: Fit) -> KnotTrack | None:
+        """The track as the magnetic field corrects it, if there is one to go by."""
+        if self.magnetometer is None:
+            return None
+        step_s, moving, tuning = self.blocks.step_s, fit.prior.moving_knots, fit.prior.tuning
+        about = Linearised.about(fit.knot_wxyz, self.blocks, self.turn_rad)
+        if (readings := self.magnetometer.readings(about.to_world, moving, tuning)) is None:
+            return None
+        heading_rad2 = np.r_[0, np.cumsum((self.strain.noise(tuning, None).level_leak_mps2 / GRAVITY_MPS2) ** 2)]
+        errors = SlowErrors(Bins(moving, step_s), fit.chains, fit.parameters, about, heading_rad2)
+        return errors.corrected(fit.knot_wxyz, fit.pos_m, *pull_of_field(readings, fit.pos_m, errors, step_s, tuning))
+
+    def _with_cruises(self, fit: Fit) -> Fit:
         """A cruise that is held as a pause bends the tilt to agree, so it is tried afresh with only the rests held."""
         resting = fit.prior.resting
         level = may_cruise(self.stillness, self.blocks.mean(self.blocks.acc_mps2), resting)
         if not level.any():
             return fit
-        _, _, chains, parameters = self._solve(self.first_wxyz, fit.prior.let_go(level), None)
+        _, _, chains, parameters = self._solve(self.first_wxyz, fit.prior.let_go(level))
         pos_m = np.stack([chain.best(parameters.values)[:, POSITION] for chain in chains], axis=1)
         bouts = cruises(level, resting, pos_m, _errors_m(chains, parameters), self.blocks.step_s)
-        return self._fit(self.first_wxyz, Prior.first(self.stillness).let_go(bouts), None) if bouts.any() else fit
+        return (
+            self._fit(self.first_wxyz, Prior.first(self.stillness, fit.prior.tuning).let_go(bouts))
+            if bouts.any()
+            else fit
+        )
 
-    def _with_field(self, fit: _Fit) -> tuple[Floats, Prior, Fixes | None]:
-        if self.field is not None:
-            to_world = Linearised.about(fit.knot_wxyz, self.blocks, self.turn_rad).to_world
-            fixes = self.field.fixes(to_world, fit.pos_m, fit.prior.moving_knots)
-            if fixes is not None:
-                return compose(from_heading(np.array(fixes.turn_rad)), fit.knot_wxyz), fit.prior, fixes
-        return fit.knot_wxyz, fit.prior, None
-
-    def _fit(self, knot_wxyz: Floats, prior: Prior, fixes: Fixes | None) -> _Fit:
+    def _fit(self, knot_wxyz: Floats, prior: Prior) -> Fit:
         """Solve for the sensor's errors under `prior`, then let the prior settle on the track that they give."""
-        about, axes, chains, parameters = self._solve(knot_wxyz, prior, fixes)
+        about, axes, chains, parameters = self._solve(knot_wxyz, prior)
         values = np.stack([chain.best(parameters.values) for chain in chains], axis=2)
         prior, values = _settle([axis.calibrated(parameters.values) for axis in axes], prior, values)
-        pos_m = _after_turning(values[:, POSITION], about.heading_error_rad(parameters.values))
-        return _Fit(about.corrected_wxyz(values[:, LEAK], parameters.values), pos_m, prior, chains, parameters)
+        pos_m = after_turning(values[:, POSITION], about.heading_error_rad(parameters.values))
+        return Fit(about.corrected_wxyz(values[:, LEAK], parameters.values), pos_m, prior, chains, parameters)
 
-    def _solve(
-        self, knot_wxyz: Floats, prior: Prior, fixes: Fixes | None
-    ) -> tuple[Linearised, list[Axis], list[KnotChain], Parameters]:
+    def _solve(self, knot_wxyz: Floats, prior: Prior) -> tuple[Linearised, list[Axis], list[KnotChain], Parameters]:
         about = Linearised.about(knot_wxyz, self.blocks, self.turn_rad)
         acc_mps2 = about.to_world[:-1] @ self.rising_mps2[:-1] + about.to_world[1:] @ self.falling_mps2[1:]
         acc_mps2[:, 2, 0] -= GRAVITY_MPS2
-        noise = self.noise if prior.roaming is None else Noise.of(self.blocks, self.restored, prior.roaming)
-        axes = [Axis(i, acc_mps2[:, i], about.leak_growth_mps2(i), noise, fixes) for i in range(3)]
-        chains = [axis.chain(prior) for axis in axes]
+        noise = self.strain.noise(prior.tuning, prior.roaming)
+        axes = [Axis(i, acc_mps2[:, i], about.leak_growth_mps2(i), noise) for i in range(3)]
+        chains = chains_of(axes, prior)
         information = sum(chain.information() for chain in chains) + self.at_rest
-        return about, axes, chains, sensor_errors.likeliest_parameters(information)
+        moving_bias_radps = (prior.tuning.moving_bias_radps,) * 3
+        return about, axes, chains, sensor_errors.likeliest_parameters(information, extra_sigma=moving_bias_radps)
 
 
 def _settle(axes: Sequence[Axis], prior: Prior, values: Floats) -> tuple[Prior, Floats]:
@@ -127,7 +145,7 @@ def _settle(axes: Sequence[Axis], prior: Prior, values: Floats) -> tuple[Prior, 
     if prior.travel_m2ps is None:
         level, vertical = _travel_m2ps(axes[:2], prior), _travel_m2ps(axes[2:], prior)
         prior = replace(prior, travel_m2ps=np.array([level, level, vertical]))
-    values = np.stack([axis.chain(prior).best() for axis in axes], axis=2)
+    values = np.stack([chain.best() for chain in chains_of(axes, prior)], axis=2)
     return prior.with_rests_of(values[:, POSITION]), values
 
 
@@ -135,7 +153,7 @@ def _travel_m2ps(axes: Sequence[Axis], prior: Prior) -> float:
     """Let the centre travel where the evidence asks for it, so that a one-way move is not dragged back."""
     best_m2ps, least_cost = 0.0, np.inf
     for travel_m2ps, doubt in TRAVELS.items():
-        chains = [axis.chain(replace(prior, travel_m2ps=np.full(3, travel_m2ps))) for axis in axes]
+        chains = chains_of(axes, replace(prior, travel_m2ps=np.full(3, travel_m2ps)))
         cost = sum(chain.information()[0, 0] + chain.log_volume() for chain in chains) + doubt
         if cost < least_cost and (not travel_m2ps or _stands_out(chains)):
             best_m2ps, least_cost = travel_m2ps, cost
@@ -152,23 +170,8 @@ def _stands_out(chains: Sequence[KnotChain]) -> bool:
     return bool(size_m2 > CLEAR_SIGMAS**2 * error_m2)
 
 
-def _after_turning(pos_m: Floats, heading_rad: Floats) -> Floats:
-    """The track as it would have been with the heading corrected, about a centre that stays where it is."""
-    centre_m = pos_m.mean(axis=0)
-    return np.asarray(rotate(from_heading(heading_rad), pos_m - centre_m) + centre_m)
-
-
 def _errors_m(chains: Sequence[KnotChain], parameters: Parameters) -> Floats:
     """Draws (knots, 3, DRAWS) of the position's error."""
     rng = np.random.default_rng(0)
     parameter_errors = parameters.errors(DRAWS, rng)
     return np.stack([chain.errors(parameter_errors, rng)[:, POSITION] for chain in chains], axis=1)
-
-
-def _spread_m(fit: _Fit) -> Floats:
-    """One standard deviation of each knot's error, about the track's own centre, from draws of the posterior."""
-    errors_m = _errors_m(fit.chains, fit.parameters)
-    moving = fit.prior.moving_knots
-    variance_m2 = np.mean((errors_m - errors_m[moving if moving.any() else ~moving].mean(axis=0)) ** 2, axis=2)
-    variance_m2[:, :2] = variance_m2[:, :2].mean(axis=1, keepdims=True)
-    return np.asarray(np.sqrt(variance_m2))

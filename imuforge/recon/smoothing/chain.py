@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Floats, Ints
 from imuforge.core.errors import InputError
 
 
@@ -48,13 +48,13 @@ def with_parameters(right: Floats, parameters: Floats) -> Floats:
 
 
 class KnotChain:
-    """The equations of one chain, factorised."""
+    """The equations of one chain, factorised. A `twin` that differs only in its right-hand sides lends its factor."""
 
-    def __init__(self, knots: int, variables: int, equations: Sequence[Equations]) -> None:
+    def __init__(
+        self, knots: int, variables: int, equations: Sequence[Equations], twin: "KnotChain | None" = None
+    ) -> None:
         self._shape, self._equations = (knots, variables), equations
-        self._factor, failed = lapack.dpbtrf(self._normal_matrix(), lower=1, overwrite_ab=1)
-        if failed:
-            raise InputError("the signals are too wild to integrate; check their units")
+        self._factor: Floats = self._factorised() if twin is None else twin._factor
         self._sides = [(e, e.right / e.sigma[:, None]) for e in equations if e.right is not None]
         self._reduced = self._half_solve(self._gather(self._sides))
 
@@ -76,8 +76,28 @@ class KnotChain:
 
     def errors(self, parameter_errors: Floats, rng: np.random.Generator) -> Floats:
         """Draws of the error in `best`, (knots, variables, draws), one for each column of `parameter_errors`."""
-        shifts = self._reduced[:, 1:] @ parameter_errors
-        return self._half_solve(shifts + rng.standard_normal(shifts.shape), transposed=True).reshape(*self._shape, -1)
+        return self.moved(rng.standard_normal((len(self._reduced), parameter_errors.shape[1])), parameter_errors)
+
+    def roots(self, variable: int, knots: Ints) -> Floats:
+        """R, such that RᵀR is the covariance of one variable at these knots, given the parameters."""
+        picks = np.zeros((len(self._reduced), len(knots)), order="F")
+        picks[knots * self._shape[1] + variable, np.arange(len(knots))] = 1
+        return self._half_solve(picks)
+
+    def sensitivity(self, roots: Floats) -> Floats:
+        """(knots, parameters): how the values that `roots` stand for change with the parameters."""
+        return np.asarray(roots.T @ self._reduced[:, 1:])
+
+    def moved(self, whitened: Floats, parameter_changes: Floats) -> Floats:
+        """The change in `best` for each column of both: a sum of `roots`, and a change of the parameters."""
+        shifts = self._reduced[:, 1:] @ parameter_changes + whitened
+        return self._half_solve(shifts, transposed=True).reshape(*self._shape, -1)
+
+    def _factorised(self) -> Floats:
+        factor, failed = lapack.dpbtrf(self._normal_matrix(), lower=1, overwrite_ab=1)
+        if failed:
+            raise InputError("the signals are too wild to integrate; check their units")
+        return np.asarray(factor)
 
     def _place(self, term: Term) -> int:
         return term.lag * self._shape[1] + term.variable

@@ -86,13 +86,16 @@ class Linearised:
         return None if axis == 2 else self.turn_rad[:, 1 - axis] * (GRAVITY_MPS2 if axis == 0 else -GRAVITY_MPS2)
 
     def heading_error_rad(self, parameters: Floats) -> Floats:
-        return np.asarray(np.r_[0.0, np.cumsum(self.turn_rad[:, 2] @ np.r_[1.0, parameters[:COUNT]])])
+        return np.asarray(np.r_[0.0, np.cumsum(self.turn_rad[:, 2] @ np.r_[1.0, parameters][: self.turn_rad.shape[2]])])
 
     def corrected_wxyz(self, leak_mps2: Floats, parameters: Floats) -> Floats:
         """The knots' attitude once the solved leak (K + 1, 3) and the gyroscope's parameters are applied."""
-        tilt_rad = np.column_stack([-leak_mps2[:, 1], leak_mps2[:, 0], np.zeros(len(leak_mps2))]) / GRAVITY_MPS2
-        level_wxyz = compose(from_rotvec(tilt_rad), self.knot_wxyz)
-        return compose(from_heading(self.heading_error_rad(parameters)), level_wxyz)
+        return tilted_and_turned_wxyz(self.knot_wxyz, leak_mps2, self.heading_error_rad(parameters))
+
+
+def tilted_and_turned_wxyz(quat_wxyz: Floats, leak_mps2: Floats, heading_rad: Floats) -> Floats:
+    tilt_rad = np.column_stack([-leak_mps2[:, 1], leak_mps2[:, 0], np.zeros(len(leak_mps2))]) / GRAVITY_MPS2
+    return compose(from_heading(heading_rad), compose(from_rotvec(tilt_rad), quat_wxyz))
 
 
 def rest_information(blocks: Blocks, stillness: Stillness) -> Floats:

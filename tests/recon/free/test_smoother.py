@@ -77,7 +77,7 @@ def test_a_sloping_field_helps_and_a_flat_one_does_no_harm():
     assert flat < 1.25 * without
 
 
-@pytest.mark.parametrize(("name", "limit_m"), [("broad_14", 0.1), ("tumvi_room1", 0.3)])
+@pytest.mark.parametrize(("name", "limit_m"), [("broad_14", 0.1), ("broad_34", 0.17), ("tumvi_room1", 0.3)])
 def test_real_tracks_lie_within_their_stated_uncertainty(real_data, name, limit_m):
     track = reconstruct(imuforge.read(real_data / f"tracks/free/{name}.imu.csv.gz")).trajectory
     figures = evaluate(track, imuforge.read_trajectory(real_data / f"tracks/free/{name}.truth.csv.gz"))

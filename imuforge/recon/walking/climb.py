@@ -12,6 +12,7 @@ from imuforge.recon.walking.flights import LEAST_NOISE_MPS, RISER_M, find_flight
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.postures import changes_of
 from imuforge.recon.walking.signals import TICK_HZ
+from imuforge.recon.walking.tuning import WalkingTuning
 from imuforge.signal.averages import moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.weights import cauchy
@@ -41,16 +42,16 @@ class Climb:
         return ascent_m, descent_m
 
 
-def climb_of(gait: Gait, timeline: Timeline, looks: Floats, barometer_m: Floats | None) -> Climb:
+def climb_of(gait: Gait, timeline: Timeline, looks: Floats, barometer_m: Floats | None, tuning: WalkingTuning) -> Climb:
     """`looks` (N, 2) are the log odds of stairs down and of stairs up, against level, from `stair_looks`."""
     changing = moving_mean(changes_of(timeline), 3) > 0.01
     inertial_mps = _without_bias(_held_through(gait.rhythm.at_ticks(gait.signals.vel_mps[:, 2]), changing), gait)
     handled = (gait.moving < 0.5) & (moving_mean(norms(np.gradient(gait.up, axis=0)) * TICK_HZ, 4) > HANDLED_RADPS)
     may_ride = ~changing & ~handled & (timeline.posture == STAND) & ~np.isin(timeline.activity, ("cycle", "jump"))
-    rough_mps, noise_mps = find_flights(gait, inertial_mps, looks, may_ride, barometer_m)
+    rough_mps, noise_mps = find_flights(gait, inertial_mps, looks, may_ride, barometer_m, tuning)
     way = np.sign(rough_mps).astype(int)
     near = moving_mean(np.abs(way), 3) > 0.01
-    vel_mps = _refined_mps(gait, inertial_mps, rough_mps, near, noise_mps)
+    vel_mps = _refined_mps(gait, inertial_mps, rough_mps, near, noise_mps, tuning)
     floor_m = running_integral(vel_mps * near, TICK_HZ)
     if barometer_m is not None:
         floor_m = floor_m + _barometer_correction_m(barometer_m - floor_m, gait, near)
@@ -78,11 +79,15 @@ def _without_bias(vel_mps: Floats, gait: Gait) -> Floats:
     return np.asarray(vel_mps - running_integral(terms @ bias, TICK_HZ))
 
 
-def _refined_mps(gait: Gait, inertial_mps: Floats, rough_mps: Floats, near: Bools, noise_mps: Floats) -> Floats:
+def _refined_mps(
+    gait: Gait, inertial_mps: Floats, rough_mps: Floats, near: Bools, noise_mps: Floats, tuning: WalkingTuning
+) -> Floats:
     """Integration, with its drift pinned by the level stretches and more loosely by a riser for each step."""
     on_stairs = gait.moving * (rough_mps != 0)
     expected_mps = rough_mps + on_stairs * (np.sign(rough_mps) * RISER_M * gait.cadence_hz - rough_mps) / 2
-    spread_mps = np.where(near, 0.3 + 0.5 * (1 - gait.moving), 0.04 + 0.2 * (1 - gait.moving - gait.resting))
+    spread_mps = np.where(
+        near, tuning.stairs_mps + 0.5 * (1 - gait.moving), 0.04 + 0.2 * (1 - gait.moving - gait.resting)
+    )
     wander_mps = 0.003 + 0.7 * (noise_mps - LEAST_NOISE_MPS)
     wander_mps += np.maximum(np.abs(np.diff(inertial_mps - rough_mps, prepend=inertial_mps[0] - rough_mps[0])) - 0.3, 0)
     model = DriftModel(spread_mps[:, None, None] ** 2, wander_mps**2, (0.15 * wander_mps) ** 2)

@@ -11,6 +11,7 @@ from imuforge.core.arrays import Bools, Floats, true_runs
 from imuforge.recon.walking.drift import follow
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import TICK_HZ
+from imuforge.recon.walking.tuning import WalkingTuning
 from imuforge.signal.averages import at_rows, moving_mean, running_quantile
 from imuforge.signal.weights import cauchy, ramp
 
@@ -22,12 +23,8 @@ NOISIEST_RIDE_MPS = 0.065
 """A lift or an escalator shows in integration alone, so with more noise than this none is believed."""
 DOUBT_BY_NOISE = ((0.06, 0.12), (0.7, 4.0))
 """The most that level-looking steps say against stairs, unless on a leg: little where integration is clean."""
-ENTRY_COST, CLIMBING_COST, TURNING_COST = 4.5, 0.15, 5.0
-"""Of starting or ending a climb, of each second of it, and of each second of turning sharply on stairs."""
-LANDING_COST = 1.2
-"""Of each second on a straight landing."""
 GLITCH_COST = 16.0
-"""Of putting a jump of any size down to the sensor."""
+"""The cost of putting a jump of any size down to the sensor."""
 LONGEST_FLIGHT_S, ENDLESS_COST = 35, 0.4
 """A longer climb on foot, with no landing, must do without the look of its steps, and pays this much a second."""
 
@@ -43,7 +40,7 @@ _SECONDS = slice(None, None, _SECOND)
 
 
 def find_flights(
-    gait: Gait, inertial_mps: Floats, looks: Floats, may_ride: Bools, barometer_m: Floats | None
+    gait: Gait, inertial_mps: Floats, looks: Floats, may_ride: Bools, barometer_m: Floats | None, tuning: WalkingTuning
 ) -> tuple[Floats, Floats]:
     """At ticks: a rough rate of climb, which is 0 on the level, and the noise that integration gains in a second."""
     jumps_mps, looks = _jumps_mps(inertial_mps), _tempered(looks, gait)
@@ -53,7 +50,7 @@ def find_flights(
     looks = np.maximum(looks, -(np.interp(noise_mps, *DOUBT_BY_NOISE) + 4 * swings)[:, None])
     if barometer_m is None:
         may_ride = may_ride & (noise_mps < NOISIEST_RIDE_MPS).repeat(_SECOND)[: len(gait)]
-    path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
+    path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m, tuning), jumps_mps, noise_mps, tuning)
     flights = true_runs((np.abs(path_mps) > WOBBLE_MPS) & (gait.moving[_SECONDS] > 0.5) & (looks.max(axis=1) > -1))
     endless = flights[flights[:, 1] - flights[:, 0] > LONGEST_FLIGHT_S]
     unfelt = _unfelt_rides(path_mps, jumps_mps, gait) if barometer_m is None else []
@@ -62,7 +59,9 @@ def find_flights(
             looks[start:stop] = np.minimum(looks[start:stop], 0) - ENDLESS_COST
         for start, stop in unfelt:
             may_ride[max(start - 3, 0) * _SECOND : (stop + 3) * _SECOND] = False
-        path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m), jumps_mps, noise_mps)
+        path_mps = _likeliest_path(
+            _state_costs(gait, looks, may_ride, barometer_m, tuning), jumps_mps, noise_mps, tuning
+        )
     path_mps, noise_mps = (at_rows(values, np.arange(len(gait)) / _SECOND) for values in (path_mps, noise_mps))
     return path_mps * (np.abs(path_mps) > WOBBLE_MPS), noise_mps
 
@@ -104,33 +103,37 @@ def _tempered(looks: Floats, gait: Gait) -> Floats:
     return np.asarray(tempered)
 
 
-def _state_costs(gait: Gait, looks: Floats, may_ride: Bools, barometer_m: Floats | None) -> Floats:
+def _state_costs(
+    gait: Gait, looks: Floats, may_ride: Bools, barometer_m: Floats | None, tuning: WalkingTuning
+) -> Floats:
     """(seconds, states): how unlikely each vertical velocity is, jumps aside."""
     moving, cadence_hz, shake = (values[_SECONDS, None] for values in (gait.moving, gait.cadence_hz, gait.shake_mps2))
     size, turn_radps = np.abs(_STATES_MPS), np.abs(gait.turn_radps[_SECONDS, None])
     risers_a_step = (size + 0.01) / (RISER_M * cadence_hz)
     stairs = np.log1p((np.log(risers_a_step) / 0.5) ** 2) - looks[:, (_STATES_MPS > 0).astype(int)]
-    stairs += TURNING_COST * ramp(turn_radps, 0.5, 1.4) ** 2
+    stairs += tuning.turning_cost * ramp(turn_radps, 0.5, 1.4) ** 2
     carried = 0.1 * size + 1.5 * np.maximum(shake - 0.5, 0) + 2.0 * (size < 0.2)
     carried += GLITCH_COST * ~may_ride[_SECONDS, None]
-    climbing = CLIMBING_COST - np.log(moving * np.exp(-stairs) + (1.02 - moving) * np.exp(-carried) + 1e-9)
-    landing = LANDING_COST * (1 - 0.8 * ramp(turn_radps, 0.2, 0.6)) * np.abs(_WAYS)  # stairs turn at their landings
+    climbing = tuning.climbing_cost - np.log(moving * np.exp(-stairs) + (1.02 - moving) * np.exp(-carried) + 1e-9)
+    # Stairs turn at their landings.
+    landing = tuning.landing_cost * (1 - 0.8 * ramp(turn_radps, 0.2, 0.6)) * np.abs(_WAYS)
     costs = np.where(size > WOBBLE_MPS, climbing, landing + 0.5 * (size / 0.06) ** 2 * (0.3 + 0.7 * moving))
     if barometer_m is not None:
         rate_mps = np.gradient(moving_mean(barometer_m, 2 * TICK_HZ, passes=2))[_SECONDS] * TICK_HZ
         noise_mps = running_quantile(np.abs(np.gradient(rate_mps)), 61, 0.5) * 3 + 0.1
         costs = costs + 2 * np.log1p(((rate_mps[:, None] - _STATES_MPS) / noise_mps[:, None]) ** 2 / 3)
-    costs[[0, -1]] += (0.7 * ENTRY_COST + GLITCH_COST * (1 - moving[[0, -1]])) * np.abs(_WAYS)  # a ride shows both ends
+    # A ride shows both its ends.
+    costs[[0, -1]] += (0.7 * tuning.entry_cost + GLITCH_COST * (1 - moving[[0, -1]])) * np.abs(_WAYS)
     return np.asarray(costs)
 
 
-def _likeliest_path(costs: Floats, jumps_mps: Floats, noise_mps: Floats) -> Floats:
+def _likeliest_path(costs: Floats, jumps_mps: Floats, noise_mps: Floats, tuning: WalkingTuning) -> Floats:
     """Viterbi. Changes of state must add up to the measured jumps, to within Student-t noise.
 
     Each path carries what it has left unexplained. A good sensor remembers that for some seconds; a noisy one forgets.
     """
     change = (_STATES_MPS[:, None] - _STATES_MPS).astype(np.float32)
-    entries = (ENTRY_COST * np.abs(_WAYS[:, None] - _WAYS)).astype(np.float32)
+    entries = (tuning.entry_cost * np.abs(_WAYS[:, None] - _WAYS)).astype(np.float32)
     variances = (noise_mps[:, None] ** 2 + _SPACINGS_MPS**2 / 6).astype(np.float32)[..., None]
     rows = np.column_stack([jumps_mps, 0.7 * np.minimum(0.05 / noise_mps, 1)]).tolist()
     states = np.arange(len(_STATES_MPS))

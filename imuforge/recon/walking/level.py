@@ -13,18 +13,17 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.walking.drift import DriftModel
 from imuforge.recon.walking.gait import Gait
 from imuforge.recon.walking.signals import RATE_HZ, TICK_HZ, TICK_ROWS
+from imuforge.recon.walking.tuning import WalkingTuning
 from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.planar import as_pairs, horizontal, unit
 from imuforge.signal.weights import cauchy, ramp
 
-ALONG_MPS, HANDLED_MPS, RESTING_MPS, TIPPED_MPS = 0.15, 0.25, 0.02, 3.0
-"""How far a tick's velocity strays from what the steps say: in walking, in standing, and while a phone is moved."""
-ACROSS_HELD_MPS, ACROSS_WORN_MPS = 0.35, 0.2
-"""The same, across the way of walking. A phone in the hand looks round more than one in a pocket."""
+RESTING_MPS, TIPPED_MPS = 0.02, 3.0
+"""How far a tick's velocity strays from what the steps say, in standing quietly and while a phone is moved."""
 DRIFTS = ((0.004, 0.001), (0.01, 0.003), (0.025, 0.009), (0.06, 0.027), (0.17, 0.08), (0.5, 0.25), (1.5, 0.7))
 """Grades of sensor, best first: how far integrated velocity and its slope wander in a tick, in m/s."""
-BLOCK_TICKS, MEMORY_BLOCKS = 20, 20
+BLOCK_TICKS = 20
 FIRST_GRADE = 2.5
 POOR_GRADES = (2.5, 4.0)
 """Over this range integration loses its say in the step scale, which its noise would inflate."""
@@ -32,10 +31,6 @@ ROUNDS = 3
 
 SCALE, OF_STEPS = slice(0, 2), slice(0, -9)
 LEVER, ACC_BIAS, GYR_BIAS = slice(-9, -6), slice(-6, -3), slice(-3, None)
-SENSOR_SPREAD = np.repeat([0.2, 0.1, 0.006], 3)
-"""The prior on lever arm (m), accelerometer bias (m/s²) and gyroscope bias (rad/s)."""
-STEPS_SPREAD = np.array([0.04, 0.1, 0.3, 0.5])
-"""On step scale in walking and in jogging, on the error of direction (rad), and on the gain of changes of pace."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +43,19 @@ class LevelMotion:
     spin_std_radps: Floats
 
 
-def level_motion(gait: Gait, speed_mps: Floats) -> LevelMotion:
+def level_motion(gait: Gait, speed_mps: Floats, tuning: WalkingTuning) -> LevelMotion:
     """Gauss-Newton: each round measures speed along the course that the round before it found."""
     axes, usual_bias_radps = horizontal(gait.axes), gait.signals.gyr_bias_radps
     inertial = _inertial_mps(gait) - _bias_drift_mps(axes, 0.0, usual_bias_radps).sum(axis=1)
     of_sensor = np.hstack([np.gradient(axes, axis=0) * TICK_HZ, *(_bias_drift_mps(axes, *one) for one in np.eye(2))])
     # A gyroscope with a large bias about the level axes will have one about the vertical too, unseen so far.
-    spread = SENSOR_SPREAD + np.repeat([0, 0, 0.7 * max(float(norms(usual_bias_radps)) - 0.01, 0)], 3)
+    spread = _sensor_spread(tuning) + np.repeat([0, 0, 0.7 * max(float(norms(usual_bias_radps)) - 0.01, 0)], 3)
+    spread = np.r_[tuning.walk_scale, tuning.jog_scale, tuning.direction_rad, tuning.pace_gain, spread]
     shares = np.stack([1 - gait.running, gait.running], axis=1)
     # Changes of pace get a gain of their own: the steps show them noisily, which would otherwise shrink the scale.
     pace_mps = speed_mps - gait.moving * gait.lately(speed_mps / np.maximum(gait.moving, 1e-3), 20)
     mishap_mps = _mishaps_mps(gait, inertial - speed_mps * gait.forward)
-    forward, grade = _first_look(gait, speed_mps, of_sensor, inertial, mishap_mps)
+    forward, grade = _first_look(gait, speed_mps, of_sensor, inertial, mishap_mps, tuning)
     sound = 1 - ramp(grade, *POOR_GRADES)
     course, scale = forward, np.ones(len(gait))
     trust: Floats = np.ones(len(gait))
@@ -68,12 +64,14 @@ def level_motion(gait: Gait, speed_mps: Floats) -> LevelMotion:
         stepped = along * (1 + 1j * scale * np.angle(forward / course))
         of_steps = np.column_stack([along[:, None] * shares, 1j * along * scale, pace_mps * course])
         of_steps[:, SCALE] *= sound[:, None]
-        model = _drift_model(_error_covariance(gait, course, speed_mps) / trust[:, None, None], grade, mishap_mps)
-        unknowns, covariance = _regress(model, [of_steps, of_sensor, inertial - stepped], np.r_[STEPS_SPREAD, spread])
+        model = _drift_model(
+            _error_covariance(gait, course, speed_mps, tuning) / trust[:, None, None], grade, mishap_mps
+        )
+        unknowns, covariance = _regress(model, [of_steps, of_sensor, inertial - stepped], spread, tuning)
         stepped += np.einsum("nk,nk->n", of_steps, unknowns[:, OF_STEPS])
         orbit, biased = _sensor_errors_mps(axes, unknowns)
         stray = horizontal(model.errors(as_pairs(inertial - stepped - orbit - biased)))
-        trust = np.maximum(cauchy(np.abs(stray) / (4 * ALONG_MPS)), 0.4)
+        trust = np.maximum(cauchy(np.abs(stray) / (4 * tuning.along_mps)), 1 - min(tuning.distrust, 0.9))
         scale = 1 + sound * np.einsum("nk,nk->n", shares, unknowns[:, SCALE])
         course = unit(stepped + sound * stray + 0.1 * forward)
     spin_std = np.sqrt(np.einsum("ni,nij,nj->n", gait.up, covariance, gait.up))
@@ -82,16 +80,21 @@ def level_motion(gait: Gait, speed_mps: Floats) -> LevelMotion:
 
 
 def _first_look(
-    gait: Gait, speed_mps: Floats, of_sensor: Series, inertial: Series, mishap_mps: Floats
+    gait: Gait, speed_mps: Floats, of_sensor: Series, inertial: Series, mishap_mps: Floats, tuning: WalkingTuning
 ) -> tuple[Series, Floats]:
     """The forward direction, set right by the turns even if it was backwards, and the grade of the integration."""
     along = speed_mps * gait.forward
-    error = _error_covariance(gait, gait.forward, speed_mps)
+    error = _error_covariance(gait, gait.forward, speed_mps, tuning)
     model = _drift_model(error, np.full(len(gait), FIRST_GRADE), mishap_mps)
-    unknowns, _ = _regress(model, [along, 1j * along, of_sensor, inertial - along], np.r_[0.5, 0.5, SENSOR_SPREAD])
+    spread = np.r_[0.5, 0.5, _sensor_spread(tuning)]
+    unknowns, _ = _regress(model, [along, 1j * along, of_sensor, inertial - along], spread, tuning)
     factor = 1 + horizontal(unknowns)
     rest = inertial - factor * along - sum(_sensor_errors_mps(horizontal(gait.axes), unknowns))
     return gait.forward * unit(factor + 1e-9), _likeliest_grade(error, as_pairs(rest), mishap_mps)
+
+
+def _sensor_spread(tuning: WalkingTuning) -> Floats:
+    return np.repeat([tuning.lever_m, tuning.acc_bias_mps2, tuning.gyr_bias_radps], 3)
 
 
 def _inertial_mps(gait: Gait) -> Series:
@@ -120,13 +123,14 @@ def _bias_drift_mps(axes: Series, acc_mps2: Floats | float, gyr_radps: Floats | 
     return running_integral(axes * acc_mps2 - 1j * GRAVITY_MPS2 * tilt_rad, TICK_HZ)
 
 
-def _error_covariance(gait: Gait, course: Series, speed_mps: Floats) -> Floats:
-    standing = HANDLED_MPS + (RESTING_MPS - HANDLED_MPS) * gait.resting
+def _error_covariance(gait: Gait, course: Series, speed_mps: Floats, tuning: WalkingTuning) -> Floats:
+    standing = tuning.handled_mps + (RESTING_MPS - tuning.handled_mps) * gait.resting
     lately = moving_mean(gait.moving, 2 * TICK_HZ)
-    unsure = gait.moving * (6 * (1 - lately) * HANDLED_MPS + TIPPED_MPS * moving_mean(gait.tipped, 4 * TICK_HZ))
+    unsure = gait.moving * (6 * (1 - lately) * tuning.handled_mps + TIPPED_MPS * moving_mean(gait.tipped, 4 * TICK_HZ))
+    across_mps = tuning.across_held_mps + (tuning.across_worn_mps - tuning.across_held_mps) * gait.swinging
     along, across = (
         (standing + gait.moving * (size * np.maximum(speed_mps, 1.0) - standing) + unsure) ** 2
-        for size in (ALONG_MPS, ACROSS_HELD_MPS + (ACROSS_WORN_MPS - ACROSS_HELD_MPS) * gait.swinging)
+        for size in (tuning.along_mps, across_mps)
     )
     way = as_pairs(course)
     return np.asarray(across[:, None, None] * np.eye(2) + np.einsum("n,ni,nj->nij", along - across, way, way))
@@ -147,12 +151,13 @@ def _likeliest_grade(error: Floats, series: Floats, mishap_mps: Floats) -> Float
     return np.asarray(odds @ np.arange(len(DRIFTS)) / odds.sum(axis=1))
 
 
-def _regress(model: DriftModel, columns: list[Series], spread: Floats) -> tuple[Floats, Floats]:
+def _regress(model: DriftModel, columns: list[Series], spread: Floats, tuning: WalkingTuning) -> tuple[Floats, Floats]:
     """Fit the last column by the others, over a few minutes around each tick. Also the gyroscope bias's covariance."""
     surprise = model.whitened(as_pairs(np.column_stack(columns)))
     count, _, width = surprise.shape
     blocks = np.pad(surprise, [(0, -count % BLOCK_TICKS), (0, 0), (0, 0)]).reshape(-1, 2 * BLOCK_TICKS, width)
-    normal = moving_mean(blocks.transpose(0, 2, 1) @ blocks, MEMORY_BLOCKS, passes=2) * min(len(blocks), MEMORY_BLOCKS)
+    memory = tuning.memory_s * TICK_HZ / BLOCK_TICKS
+    normal = moving_mean(blocks.transpose(0, 2, 1) @ blocks, memory, passes=2) * min(len(blocks), memory)
     covariance = np.linalg.inv(normal[:, :-1, :-1] + np.diag(spread**-2.0))
     unknowns = np.einsum("bij,bj->bi", covariance, normal[:, :-1, -1])
     block = np.arange(count) // BLOCK_TICKS

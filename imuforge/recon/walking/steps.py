@@ -1,7 +1,7 @@
 """The default method for a sensor on the body or a phone: steps and heading, corrected by integration."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from imuforge.core.files import PathLike
 from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
+from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.barometer import pressure_height_m
 from imuforge.recon.calibration import WalkerScale, walker_for
 from imuforge.recon.north import north_correction_rad
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
 from imuforge.recon.tilt_only import NO_HEADING, rates_of_radps
+from imuforge.recon.tuning import shipped_tuning
 from imuforge.recon.walking.climb import Climb, climb_of
 from imuforge.recon.walking.gait import Gait, gait_of
 from imuforge.recon.walking.heading import heading_correction_rad
@@ -26,6 +28,7 @@ from imuforge.recon.walking.signals import CHUNK_ROWS, TICK_HZ, integrated_mps, 
 from imuforge.recon.walking.step_length import speed_of_steps_mps, step_by_formula_m, usual_step_m
 from imuforge.recon.walking.terrain import stair_looks
 from imuforge.recon.walking.travel import at_gait_ticks, travel_and_sway_mps, travelling
+from imuforge.recon.walking.tuning import WalkingTuning
 from imuforge.signal.averages import Series, moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.planar import unit
@@ -36,35 +39,69 @@ NOTABLE_SHARE = 0.25
 """A pace that the step scale does not suit is warned of once it fills this much of the moving time."""
 
 
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """The steps that go somewhere, and all else at ticks that no tuned constant touches."""
+
+    piece: Piece
+    gait: Gait
+    timeline: Timeline
+    looks: Floats
+    barometer_m: Floats | None
+    step_m: Floats
+    walker: WalkerScale
+
+    @classmethod
+    def of(cls, piece: Piece, walker: WalkerScale, model: PathLike | None = None, steers: bool = True) -> "Steps":
+        gait = gait_of(piece)
+        timeline = at_gait_ticks(piece, gait)
+        gait = travelling(gait, timeline)
+        piece.settings.progress(2, 5)
+        barometer_m = pressure_height_m(piece.recording)
+        barometer_m = None if barometer_m is None else to_ticks(reduced(piece, barometer_m))
+        step_m = step_by_formula_m(gait) if walker.from_version_1 else usual_step_m(gait, steers)
+        return cls(piece, gait, timeline, stair_looks(gait, timeline, model), barometer_m, step_m, walker)
+
+    def climb_and_speed(self, tuning: WalkingTuning) -> tuple[Climb, Floats]:
+        """The floor, and the speed that such steps usually have."""
+        climb = climb_of(self.gait, self.timeline, self.looks, self.barometer_m, tuning)
+        self.piece.settings.progress(3, 5)
+        on_stairs = moving_mean(np.abs(climb.way), 2)
+        return climb, speed_of_steps_mps(self.gait, self.step_m, on_stairs, self.walker.height_m)
+
+    def followed(self, tuning: WalkingTuning) -> Estimate:
+        climb, speed_mps = self.climb_and_speed(tuning)
+        level = level_motion(self.gait, speed_mps, tuning)
+        result = _assemble(self, climb, replace(level, vel_mps=level.vel_mps * self.walker.scale), tuning)
+        notes = *_note_on_scale(self.gait, level), *_notes_on_pace(self.gait, self.walker)
+        return replace(result, notes=(*notes, *result.notes))
+
+
 def estimate(piece: Piece, placement: str) -> Estimate:
     """The placement serves only to check a calibration: the rest adapts to the signal and to the piece's timeline."""
-    walker = walker_for(piece.settings, "steps", placement)
+    walker, tuning = walker_for(piece.settings, "steps", placement), shipped_tuning().walking
     steers = piece.recording.gyr_radps is not None
-    piece = piece if steers else _with_rates_of_tilt(piece)
-    gait, climb, speed_mps = _analyse(piece, walker, piece.settings.model, steers)
-    if steers:
-        level = level_motion(gait, speed_mps)
-        result = _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * walker.scale))
-        notes = [*_note_on_scale(gait, level), *_notes_on_pace(gait, walker)]
-    else:
-        result, notes = _straight_on(piece, gait, climb, speed_mps * walker.scale), list(_notes_on_pace(gait, walker))
-    return replace(result, notes=(*walker.notes, *notes, *result.notes))
+    steps = Steps.of(piece if steers else _with_rates_of_tilt(piece), walker, piece.settings.model, steers)
+    result = steps.followed(tuning) if steers else _straight_on(steps, tuning)
+    return replace(result, notes=(*walker.notes, *result.notes))
 
 
 def trajectory_from_speed(piece: Piece, placement: str, speed_mps: Floats, turn_power: float = 0.0) -> Estimate:
     """As `estimate`, but at a given horizontal speed for each sample, over (1 + rate of turn²) to the `turn_power`."""
-    gait, climb, usual_mps = _analyse(piece, WalkerScale(piece.settings.height_m), None, True)
-    level = level_motion(gait, usual_mps)
-    vel_mps = to_ticks(reduced(piece, speed_mps)) * unit(level.vel_mps + 0.05 * gait.forward)
-    vel_mps /= (1 + gait.turn_radps**2) ** turn_power
-    return _assemble(piece, gait, climb, replace(level, vel_mps=vel_mps))
+    steps, tuning = Steps.of(piece, WalkerScale(piece.settings.height_m)), shipped_tuning().walking
+    climb, usual_mps = steps.climb_and_speed(tuning)
+    level = level_motion(steps.gait, usual_mps, tuning)
+    vel_mps = to_ticks(reduced(piece, speed_mps)) * unit(level.vel_mps + 0.05 * steps.gait.forward)
+    vel_mps /= (1 + steps.gait.turn_radps**2) ** turn_power
+    return _assemble(steps, climb, replace(level, vel_mps=vel_mps), tuning)
 
 
 def trajectory_near_speed(piece: Piece, speed_mps: Floats, scale: float) -> Estimate:
     """As `estimate`, with a horizontal speed for each sample in place of the steps' own. Integration corrects it."""
-    gait, climb, _ = _analyse(piece, WalkerScale(), None, True)
-    level = level_motion(gait, to_ticks(reduced(piece, speed_mps)) * gait.moving)
-    return _assemble(piece, gait, climb, replace(level, vel_mps=level.vel_mps * scale))
+    steps, tuning = Steps.of(piece, WalkerScale()), shipped_tuning().walking
+    climb, _ = steps.climb_and_speed(tuning)
+    level = level_motion(steps.gait, to_ticks(reduced(piece, speed_mps)) * steps.gait.moving, tuning)
+    return _assemble(steps, climb, replace(level, vel_mps=level.vel_mps * scale), tuning)
 
 
 def _with_rates_of_tilt(piece: Piece) -> Piece:
@@ -72,37 +109,27 @@ def _with_rates_of_tilt(piece: Piece) -> Piece:
     return Piece(turning, piece.settings).knowing(piece.attitude, piece.timeline)
 
 
-def _analyse(piece: Piece, walker: WalkerScale, model: PathLike | None, steers: bool) -> tuple[Gait, Climb, Floats]:
-    """The steps that go somewhere, the floor, and the speed that such steps usually have."""
-    gait = gait_of(piece)
-    timeline = at_gait_ticks(piece, gait)
-    gait = travelling(gait, timeline)
-    piece.settings.progress(2, 5)
-    barometer_m = pressure_height_m(piece.recording)
-    barometer_m = None if barometer_m is None else to_ticks(reduced(piece, barometer_m))
-    climb = climb_of(gait, timeline, stair_looks(gait, timeline, model), barometer_m)
-    piece.settings.progress(3, 5)
-    step_m = step_by_formula_m(gait) if walker.from_version_1 else usual_step_m(gait, steers)
-    return gait, climb, speed_of_steps_mps(gait, step_m, moving_mean(np.abs(climb.way), 2), walker.height_m)
-
-
-def _assemble(piece: Piece, gait: Gait, climb: Climb, level: LevelMotion) -> Estimate:
+def _assemble(steps: Steps, climb: Climb, level: LevelMotion, tuning: WalkingTuning) -> Estimate:
+    piece, gait = steps.piece, steps.gait
     piece.settings.progress(4, 5)
     travel_mps, sway_mps = travel_and_sway_mps(gait, level.vel_mps * (1 - gait.resting))
     quat, vel_mps, faces_north = _steered(
-        piece, heading_correction_rad(gait, level), _velocity_mps(piece, gait, climb, travel_mps + sway_mps)
+        piece, heading_correction_rad(gait, level, tuning), _velocity_mps(piece, gait, climb, travel_mps + sway_mps)
     )
     trajectory, totals = _track(piece, gait, climb, quat, vel_mps), _totals(piece, gait, climb, travel_mps)
     notes = (*_notes_on_heading(piece, faces_north), *_notes_on_pressure(piece))
     return Estimate(trajectory, notes, totals, faces_north=faces_north)
 
 
-def _straight_on(piece: Piece, gait: Gait, climb: Climb, speed_mps: Floats) -> Estimate:
+def _straight_on(steps: Steps, tuning: WalkingTuning) -> Estimate:
     """With no gyroscope, turns do not show, and the tilt is too rough to integrate sway by."""
+    piece, gait, (climb, speed_mps) = steps.piece, steps.gait, steps.climb_and_speed(tuning)
+    speed_mps = speed_mps * steps.walker.scale
     vel_mps = _velocity_mps(piece, gait, climb, speed_mps)
     vel_mps[:, 0], vel_mps[:, 1] = to_samples(piece, speed_mps), 0
     trajectory = _track(piece, gait, climb, piece.attitude.quat_wxyz, vel_mps)
-    return Estimate(trajectory, (NO_HEADING, *_notes_on_pressure(piece)), _totals(piece, gait, climb, speed_mps))
+    notes = *_notes_on_pace(gait, steps.walker), NO_HEADING, *_notes_on_pressure(piece)
+    return Estimate(trajectory, notes, _totals(piece, gait, climb, speed_mps))
 
 
 def _track(piece: Piece, gait: Gait, climb: Climb, quat_wxyz: Floats, vel_mps: Floats) -> Trajectory:

@@ -18,6 +18,7 @@ from urllib.parse import urlsplit
 from threadpoolctl import threadpool_limits
 
 from imuforge.core.errors import ImuforgeError, InputError, check_range
+from imuforge.core.files import discard_unfinished
 from imuforge.core.lazy import require
 
 Item = TypeVar("Item")
@@ -67,6 +68,10 @@ def _on_cores(task: Callable[[Item], Made], items: Iterable[Item], workers: int)
     except BrokenExecutor as error:
         guard = "in a script, call it under `if __name__ == '__main__':`"
         raise ImuforgeError(f"a worker process died, perhaps for lack of memory; {_RESUME} ({guard})") from error
+    except BaseException:  # a stop must not wait for items that take minutes
+        for process in pool._processes.values():  # `terminate_workers` comes with Python 3.14
+            process.terminate()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -84,15 +89,22 @@ def _start_worker(task: Callable[[Any], Any]) -> None:
 
 
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    """Leave Ctrl-C to the parent, and end with it even if it is killed, leaving no file half written."""
+
+    def end(number: int, _: object = None) -> None:
+        discard_unfinished()
+        os._exit(128 + number)
 
     def watch() -> None:
         parent = multiprocessing.parent_process()
         if parent is not None:
             parent.join()
-            os._exit(1)
+            end(signal.SIGTERM)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, end)
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, end)
     threading.Thread(target=watch, daemon=True).start()
 
 

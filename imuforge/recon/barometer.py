@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Bools, Floats
+from imuforge.core.long_arrays import blocks, by_block
 from imuforge.core.recording import Recording
+from imuforge.signal.bridging import bridged
 
 SCALE_HEIGHT_M = 8580.0
 """The rise over which pressure falls by a factor of e, in air at 20 °C."""
@@ -15,9 +17,15 @@ def pressure_height_m(recording: Recording) -> Floats | None:
     pressure_hpa = recording.pressure_hpa
     if pressure_hpa is None:
         return None
-    valid = np.flatnonzero((pressure_hpa > BREATHABLE_HPA[0]) & (pressure_hpa < BREATHABLE_HPA[1]))
-    if len(valid) < len(pressure_hpa) / 2 or np.ptp(pressure_hpa[valid]) == 0:
+    absent = absent_rows(pressure_hpa)
+    first_hpa = pressure_hpa[np.argmin(absent)]
+    varies = any((pressure_hpa[rows][~absent[rows]] != first_hpa).any() for rows in blocks(len(absent)))
+    if absent.mean() > 0.5 or not varies:
         return None
-    if len(valid) < len(pressure_hpa):  # loggers write zeros until the first reading
-        pressure_hpa = np.interp(np.arange(len(pressure_hpa)), valid, pressure_hpa[valid])
-    return np.asarray(SCALE_HEIGHT_M * np.log(pressure_hpa[0] / pressure_hpa))
+    if absent.any():  # loggers write zeros until the first reading
+        pressure_hpa = bridged(pressure_hpa, recording.time_s, absent)
+    return by_block(lambda some_hpa: SCALE_HEIGHT_M * np.log(first_hpa / some_hpa), pressure_hpa)
+
+
+def absent_rows(pressure_hpa: Floats) -> Bools:
+    return by_block(lambda some_hpa: (some_hpa <= BREATHABLE_HPA[0]) | (some_hpa >= BREATHABLE_HPA[1]), pressure_hpa)

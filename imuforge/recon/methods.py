@@ -17,11 +17,15 @@ DEFAULT_METHODS = {"free": "smoother", "foot": "zupt"} | dict.fromkeys(ON_THE_BO
 
 @dataclass(frozen=True)
 class Method:
-    """`entry` is "module:function" under `imuforge.recon`, for a function (piece, placement) -> Estimate."""
+    """`entry` is "module:function" under `imuforge.recon`, for a function (piece, placement) -> Estimate.
+
+    `is_local` says that each moment's motion follows from the minutes around it, so that a day can be taken in parts.
+    """
 
     entry: str
     placements: tuple[str, ...]
     drift_bound: str
+    is_local: bool = True
 
     def load(self) -> "Callable[[Piece, str], Estimate]":
         module, name = self.entry.split(":")
@@ -44,8 +48,8 @@ METHODS = {
     "speed-crnn": Method("speed.methods:crnn", ON_THE_BODY, _BY_SPEED),
     "speed-hybrid": Method("speed.methods:hybrid", ON_THE_BODY, _BY_SPEED),
     "gdsr": Method("gdsr.method:estimate", ("free",), "the motion is a chain of curves from a geometric library"),
-    "strapdown": Method("inertial:strapdown", MODELLED, "nothing: error grows with the square of time"),
+    "strapdown": Method("inertial:strapdown", MODELLED, "nothing: error grows with the square of time", is_local=False),
     "zvc": Method("inertial:zero_velocity", ("free",), "velocity is zero at rests and at both ends"),
-    "wavelet": Method("inertial:wavelet", ("free",), "nothing: denoising leaves bias and tilt error"),
-    "emd": Method("inertial:emd_wavelet", ("free",), "nothing: denoising leaves bias and tilt error"),
+    "wavelet": Method("inertial:wavelet", ("free",), "nothing: denoising leaves bias and tilt error", is_local=False),
+    "emd": Method("inertial:emd_wavelet", ("free",), "nothing: denoising leaves bias and tilt error", is_local=False),
 }

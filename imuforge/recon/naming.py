@@ -1,6 +1,7 @@
 """Saying where in a recording something happened, in seconds from its start."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from imuforge.recon.result import Estimate
 _MOST_NAMED = 3
 _SAME_STRETCH_S = 2.0
 _WHOLE_SHARE = 0.9
+_FIGURE = re.compile(r"\d+(?:\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,20 @@ class _Placed(Note):
 def placed(estimate: Estimate, time_s: Floats) -> Estimate:
     """Its warnings remember that they are about these times only, until `with_places_named` says so."""
     span_s = float(time_s[0]), float(time_s[-1])
-    notes = (_Placed(note.kind, note.text, span_s) if note.kind == "warning" else note for note in estimate.notes)
+    notes = (
+        _Placed(note.kind, note.text, span_s) if note.kind == "warning" and not isinstance(note, _Placed) else note
+        for note in estimate.notes
+    )
     return replace(estimate, notes=tuple(notes))
+
+
+def one_of_each_kind(notes: Sequence[Note]) -> tuple[Note, ...]:
+    """Notes that differ only in their figures all take one wording: the worst of warnings, the middle one of others."""
+    kinds = dict[str, list[str]]()
+    for note in sorted(notes, key=lambda note: [*map(float, _FIGURE.findall(note.text))]):
+        kinds.setdefault(_FIGURE.sub("", note.text), []).append(note.text)
+    alike = ((note, kinds[_FIGURE.sub("", note.text)]) for note in notes)
+    return tuple(replace(note, text=texts[-1 if note.kind == "warning" else len(texts) // 2]) for note, texts in alike)
 
 
 def with_places_named(notes: Iterable[Note], spans_s: Floats) -> Iterator[Note]:

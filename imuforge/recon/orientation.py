@@ -7,10 +7,16 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import choose
-from imuforge.core.frames import continuous, levelling
+from imuforge.core.frames import compose, continuous, from_heading, levelling
+from imuforge.core.long_arrays import empty, release
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.recon.joining import turn_between_rad
 from imuforge.recon.rests import gyr_offset_radps
+from imuforge.signal.parts import Part, parts_of
+
+PART_S, MARGIN_S = 11_000.0, 600.0
+"""The filters and the methods forget within the margin what lies beyond it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +27,50 @@ class Attitude:
     gyr_bias_radps: Floats
 
 
+def parts_in(recording: Recording) -> list[Part]:
+    """Of an evenly sampled recording. Up to a few hours are one part."""
+    return parts_of(len(recording), round(MARGIN_S * recording.rate_hz), PART_S * recording.rate_hz)
+
+
 def estimate_attitude(recording: Recording, method: str = "vqf") -> Attitude:
     """Tilt and relative heading of an evenly sampled recording. The magnetometer is not used."""
-    run_filter = choose(method, FILTERS, "orientation filter")
-    offset_radps = gyr_offset_radps(recording)
+    run_filter, offset_radps = choose(method, FILTERS, "orientation filter"), _offset_radps(recording)
     if offset_radps is None:
+        return attitude_in_parts(recording, run_filter)
+
+    def without_offset(part: Recording) -> Attitude:
+        """Both filters give up on offsets over a few deg/s, and cheap parts have ten times that."""
+        attitude = run_filter(replace(part, gyr_radps=part.require_gyr() - offset_radps))
+        return replace(attitude, gyr_bias_radps=attitude.gyr_bias_radps + offset_radps)
+
+    return attitude_in_parts(recording, without_offset)
+
+
+def attitude_in_parts(recording: Recording, run_filter: Callable[[Recording], Attitude]) -> Attitude:
+    """Each part is turned to go on with the heading at which the last one ended."""
+    parts = parts_in(recording)
+    if len(parts) == 1:
         return run_filter(recording)
-    # Both filters give up on offsets over a few deg/s, and cheap parts have ten times that.
-    attitude = run_filter(replace(recording, gyr_radps=recording.require_gyr() - offset_radps))
-    return replace(attitude, gyr_bias_radps=attitude.gyr_bias_radps + offset_radps)
+    quat_wxyz, bias_radps = empty((len(recording), 4)), empty((len(recording), 3))
+    last_wxyz = None
+    for part in parts:
+        found, rows = run_filter(recording[part.rows]), slice(part.start, part.stop)
+        ahead_wxyz = found.quat_wxyz[part.own.start : part.own.stop + 1]
+        turn_rad = 0.0 if last_wxyz is None else turn_between_rad(ahead_wxyz[:1], last_wxyz)
+        turn = compose(from_heading(np.array(turn_rad)), np.eye(4))
+        quat_wxyz[rows], bias_radps[rows] = found.quat_wxyz[part.own] @ turn, found.gyr_bias_radps[part.own]
+        last_wxyz = ahead_wxyz[-1:] @ turn
+        del found, ahead_wxyz
+        release()
+    return Attitude(quat_wxyz, bias_radps)
+
+
+def _offset_radps(recording: Recording) -> Floats | None:
+    """A rest in any part serves them all."""
+    parts = parts_in(recording)
+    offsets = [gyr_offset_radps(recording if len(parts) == 1 else recording[part.rows]) for part in parts]
+    found = [offset for offset in offsets if offset is not None]
+    return np.median(found, axis=0) if found else None
 
 
 def _by_vqf(recording: Recording) -> Attitude:

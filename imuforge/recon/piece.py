@@ -16,7 +16,7 @@ from imuforge.core.sampling import MAX_GAP_S, evenly_sampled, gap_free_spans
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.smoothing import Evidence, smoothed
 from imuforge.recon.activity.timeline import Timeline
-from imuforge.recon.orientation import FILTERS, Attitude, estimate_attitude
+from imuforge.recon.orientation import FILTERS, Attitude, attitude_in_parts, estimate_attitude
 from imuforge.recon.tilt_only import tilt_from_gravity
 
 MIN_PIECE_S = 0.2
@@ -44,10 +44,14 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Orientation and the timeline are worked out once, on first use, and shared by all who ask."""
+    """Orientation and the timeline are worked out once, on first use, and shared by all who ask.
+
+    Where this is a part of a long stretch, `among` has all the rows of that, counted from this one's first.
+    """
 
     recording: Recording
     settings: Settings = field(default_factory=Settings)
+    among: range | None = None
 
     @property
     def rate_hz(self) -> float:
@@ -57,7 +61,7 @@ class Piece:
     def attitude(self) -> Attitude:
         """From the accelerometer and the gyroscope alone: heading starts anywhere and drifts slowly."""
         if self.recording.gyr_radps is None:
-            return tilt_from_gravity(self.recording)
+            return attitude_in_parts(self.recording, tilt_from_gravity)
         return estimate_attitude(self.recording, self.settings.orientation)
 
     @cached_property
@@ -69,10 +73,7 @@ class Piece:
 
     @cached_property
     def timeline(self) -> Timeline:
-        return smoothed(self.evidence())
-
-    def evidence(self) -> Evidence:
-        return Evidence.of(self.recording, self.attitude.quat_wxyz)
+        return smoothed(Evidence.of(self.recording, self.attitude.quat_wxyz))
 
     def knowing(self, attitude: Attitude, timeline: Timeline) -> Self:
         """A copy that takes these as given."""

@@ -8,6 +8,7 @@ import numpy as np
 from imuforge.core.arrays import norms
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import PathLike
+from imuforge.core.long_arrays import blocks, joined
 from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
@@ -16,7 +17,7 @@ from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.health import mended, sees_turns
-from imuforge.recon.joining import join
+from imuforge.recon.joining import Joiner
 from imuforge.recon.methods import METHODS
 from imuforge.recon.naming import with_places_named
 from imuforge.recon.piece import Piece, Settings, usable_spans
@@ -25,6 +26,7 @@ from imuforge.recon.result import Estimate, Reconstruction, Stretch
 from imuforge.recon.splicing import pieces_of
 from imuforge.recon.stretches import Choice, follow, merged, notes_on_moves
 from imuforge.recon.uncertainty import with_drift
+from imuforge.signal.parts import peak, thinned
 
 LOW_RATE_HZ = 15.0
 
@@ -59,18 +61,17 @@ def reconstruct(
     check_choice(method, ("auto", *METHODS), "method")
     settings = Settings(orientation, use_magnetometer, height_m, calibration, model, kalman, front_end, progress)
     with about(recording.name):
-        recording = mended(recording)
+        recording = mended(recording if recording.labels is None else replace(recording, labels=None))
         spans = usable_spans(recording)
         notes = [*recording.notes, *_notes_on_signal(recording, spans), *assumed]
         pieces = with_timelines(pieces_of(recording, settings), place_named(placement))
         choice = Choice.of(pieces, served, method)
-        estimates, timelines, stretches = zip(*_followed(pieces, choice, progress), strict=True)
-    whole, timeline, listed = join(estimates), Timeline.joined(timelines), merged(stretches)
+        whole, timeline, listed = _followed(pieces, choice, progress)
     trajectory = with_drift(_on_clock_of(recording, whole.trajectory, spans), listed, sees_turns(recording))
     spans_s = recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
     return Reconstruction(
-        replace(trajectory, name=recording.name, activity=timeline.activity[timeline.rows_at(trajectory.time_s)]),
+        replace(trajectory, name=recording.name, activity=timeline.activity_at(trajectory.time_s)),
         choice.method,
         choice.placement,
         "; elsewhere, ".join(METHODS[name].drift_bound for name in methods),
@@ -83,13 +84,13 @@ def reconstruct(
 
 
 def _notes_on_signal(recording: Recording, spans: Sequence[slice]) -> Iterator[Note]:
-    size_mps2 = float(norms(recording.acc_mps2[:: max(len(recording) // 20_000, 1)]).mean())
+    size_mps2 = float(norms(thinned(recording.acc_mps2, max(len(recording) // 20_000, 1))).mean())
     if not 0.3 * GRAVITY_MPS2 < size_mps2 < 10 * GRAVITY_MPS2:
         raise InputError(
             f"acceleration averages {size_mps2:.3g} m/s², so gravity cannot be found in it; "
             "give the right --acc-unit, or export acceleration with gravity included"
         )
-    if recording.gyr_radps is not None and np.abs(recording.gyr_radps).max() > 1000:
+    if recording.gyr_radps is not None and peak(recording.gyr_radps) > 1000:
         raise InputError("the angular rate exceeds 1000 rad/s, which no gyroscope reads; give the right --gyr-unit")
     if size_mps2 < 0.9 * GRAVITY_MPS2:
         yield Note(
@@ -107,19 +108,25 @@ def _notes_on_signal(recording: Recording, spans: Sequence[slice]) -> Iterator[N
 
 def _followed(
     pieces: list[Piece], choice: Choice, progress: Progress
-) -> Iterator[tuple[Estimate, Timeline, list[Stretch]]]:
+) -> tuple[Estimate, Timeline, tuple[Stretch, ...]]:
     """Empties `pieces` as it goes, which frees each one's attitude as soon as it has been used."""
-    total = len(pieces)
+    total, joiner, timelines, stretches = len(pieces), Joiner(len(pieces)), [], []
     while pieces:
         if total > 1:
             progress(total - len(pieces), total)
-        yield follow(pieces.pop(0), choice)
+        estimate, timeline, own = follow(pieces.pop(0), choice)
+        joiner.add(estimate)
+        timelines.append(timeline)
+        stretches.append(own)
+        del estimate
     progress(total, total)
+    return joiner.whole(), Timeline.joined(timelines), merged(stretches)
 
 
 def _on_clock_of(recording: Recording, trajectory: Trajectory, spans: Sequence[slice]) -> Trajectory:
-    time_s = np.concatenate([recording.time_s[span] for span in spans])
-    return trajectory if np.array_equal(time_s, trajectory.time_s) else trajectory_at(trajectory, time_s)
+    time_s = recording.time_s[spans[0]] if len(spans) == 1 else joined(recording.time_s[span] for span in spans)
+    alike = (np.array_equal(time_s[rows], trajectory.time_s[rows]) for rows in blocks(len(time_s)))
+    return trajectory if len(time_s) == len(trajectory) and all(alike) else trajectory_at(trajectory, time_s)
 
 
 def _summary(trajectory: Trajectory, totals: Mapping[str, float]) -> dict[str, float]:

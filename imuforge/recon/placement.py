@@ -1,8 +1,8 @@
 """Where the sensor was carried and what its bearer did, told from the signal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,7 +15,9 @@ from imuforge.recon.activity.network import PLACES
 from imuforge.recon.activity.smoothing import STIRRING, Evidence, smoothed
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.methods import MODELLED
+from imuforge.recon.orientation import Attitude
 from imuforge.recon.piece import Piece, Settings
+from imuforge.recon.shelf import Shelf
 from imuforge.recon.splicing import on_true_clock, pieces_of
 
 SERVED_BY = {place: place if place in MODELLED else PLACEMENTS[place].moves_like for place in PLACES}
@@ -60,9 +62,21 @@ def detect_placement(recording: Recording) -> PlacementGuess:
 
 def with_timelines(pieces: Sequence[Piece], place: str | None) -> list[Piece]:
     """The pieces are judged together, since a gap seldom moves the sensor."""
-    seen = [piece.evidence() for piece in pieces]
-    whole, edges = smoothed(Evidence.joined(seen), place), np.cumsum([0, *(len(one.time_s) for one in seen)])
-    return [p.knowing(p.attitude, whole[slice(*rows)]) for p, rows in zip(pieces, pairwise(edges), strict=True)]
+    shelf, attitudes, edges = Shelf(), list[Attitude](), [0]
+
+    def seen() -> Iterator[Evidence]:
+        for piece in pieces:
+            found = replace(piece).attitude  # of a copy, so that only the shelf keeps it
+            found = Attitude(shelf.put(found.quat_wxyz), shelf.put(found.gyr_bias_radps))
+            evidence = Evidence.of(piece.recording, found.quat_wxyz)
+            attitudes.append(found)
+            edges.append(edges[-1] + len(evidence.time_s))
+            yield evidence
+
+    whole = smoothed(Evidence.joined(seen()), place)
+    return [
+        p.knowing(found, whole[slice(*rows)]) for p, found, rows in zip(pieces, attitudes, pairwise(edges), strict=True)
+    ]
 
 
 def placement_of(timeline: Timeline) -> PlacementGuess:

@@ -4,7 +4,7 @@ Each gap gives way to a short bridge, over which the sensor tips from one scrap'
 are taken out of the result, with whatever motion fell in them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
@@ -19,7 +19,9 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.piece import Piece, Settings, usable_spans
 from imuforge.recon.result import Estimate
+from imuforge.recon.shelf import Shelf
 from imuforge.signal.integrals import running_integral
+from imuforge.signal.parts import parts_of
 
 SCRAP_S, FEWEST_SCRAPS = 8.0, 6
 """So many in a row, each shorter than this, are spliced. On its own, each would show too little to judge by."""
@@ -38,13 +40,15 @@ class Spliced(Piece):
 
 def pieces_of(recording: Recording, settings: Settings) -> list[Piece]:
     """As `split_into_pieces`, but with runs of scraps spliced."""
-    time_s, pieces = recording.time_s, list[Piece]()
+    time_s, pieces, shelf = recording.time_s, list[Piece](), Shelf()
     for short, run in groupby(usable_spans(recording), lambda s: time_s[s.stop - 1] - time_s[s.start] < SCRAP_S):
         spans = list(run)
         if short and len(spans) >= FEWEST_SCRAPS:
-            pieces.append(_spliced(recording, spans, settings))
-        else:
-            pieces += [Piece(evenly_sampled(recording[span]), settings) for span in spans]
+            pieces += [_spliced(recording, some, settings, shelf) for some in _by_part(spans)]
+            continue
+        for span in spans:
+            even = evenly_sampled(own := recording if span == slice(0, len(recording)) else recording[span])
+            pieces.append(Piece(own if even is own else _shelved(even, shelf), settings))
     return pieces
 
 
@@ -69,18 +73,34 @@ def without_bridges(piece: Piece, estimate: Estimate) -> Estimate:
     return replace(estimate, trajectory=track, totals=totals, segments=segments, notes=(*estimate.notes, _SPLICED))
 
 
-def _spliced(recording: Recording, spans: Sequence[slice], settings: Settings) -> Spliced:
+def _by_part(spans: Sequence[slice]) -> Iterator[Sequence[slice]]:
+    """Hours of scraps are spliced a part's worth at a time."""
+    rows_before = np.cumsum([0, *(span.stop - span.start for span in spans)])
+    for part in parts_of(int(rows_before[-1]), 0):
+        if some := spans[slice(*np.searchsorted(rows_before, [part.start, part.stop]))]:
+            yield some
+
+
+def _shelved(recording: Recording, shelf: Shelf) -> Recording:
+    channels = {
+        name: getattr(recording, name) for name in ("time_s", "acc_mps2", "gyr_radps", "mag_ut", "pressure_hpa")
+    }
+    kept = {name: shelf.put(values) for name, values in channels.items() if values is not None}
+    return replace(recording, **kept)  # type: ignore[arg-type]
+
+
+def _spliced(recording: Recording, spans: Sequence[slice], settings: Settings, shelf: Shelf) -> Spliced:
     rate_hz, ends_s = recording.rate_hz, recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     counts, bridge = np.rint(np.diff(ends_s)[:, 0] * rate_hz).astype(int) + 1, max(round(BRIDGE_S * rate_hz), 1)
     firsts = np.cumsum(counts + bridge) - counts - bridge
     ends = np.column_stack([firsts, firsts + counts - 1])
     rows = np.arange(ends[-1, 1] + 1)
     true_time_s, bridges = np.interp(rows, ends.ravel(), ends_s.ravel()), ends[:-1, 1:] + 1 + np.arange(bridge)
-    whole = recording_at(replace(recording, labels=None), true_time_s)
+    whole = recording_at(replace(recording[spans[0].start : spans[-1].stop], labels=None), true_time_s)
     if whole.gyr_radps is not None:
         whole.acc_mps2[bridges], whole.gyr_radps[bridges] = _bridges(whole, ends, bridge, rate_hz)
-    whole = replace(whole, time_s=ends_s[0, 0] + rows / rate_hz)
-    return Spliced(whole, settings, true_time_s=true_time_s, kept=~np.isin(rows, bridges))
+    whole = _shelved(replace(whole, time_s=ends_s[0, 0] + rows / rate_hz), shelf)
+    return Spliced(whole, settings, true_time_s=shelf.put(true_time_s), kept=~np.isin(rows, bridges))
 
 
 def _bridges(whole: Recording, ends: Ints, length: int, rate_hz: float) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import chain, pairwise, starmap
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from imuforge.body.activities import STAIRS_DOWN, STAIRS_UP, STILL, WALK
 from imuforge.body.placements import FREE
 from imuforge.core.arrays import Strings, norms
 from imuforge.core.errors import InputError
+from imuforge.core.long_arrays import blocks, steps_of
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.activity.features import TICK_S
@@ -17,7 +18,8 @@ from imuforge.recon.activity.network import ON_FOOT, UNSURE
 from imuforge.recon.activity.smoothing import STIRRING
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.clipped_foot import levelled_if_clipped
-from imuforge.recon.joining import join
+from imuforge.recon.in_parts import in_parts
+from imuforge.recon.joining import Joiner
 from imuforge.recon.methods import DEFAULT_METHODS, METHODS, MODELLED
 from imuforge.recon.naming import placed
 from imuforge.recon.piece import Piece
@@ -34,8 +36,10 @@ SLOW_LOGGER_HZ = 30.0
 LANDING_S = 4.0
 _MOST_MOVES_TOLD = 5
 _MEASURES_CLIMB = ("steps", "zupt")
+_STEERS = ("steps", "speed")
 _TILT_ALONE = Note("warning", "free motion cannot be followed with no gyroscope; only its tilt is given")
 _STAYS = Note("assumed", "at this rate such faint motion cannot be told from drift, so the sensor stays in place")
+_NO_STRIDES = Note("warning", "no strides were found")
 _NO_STEPS = "no steps were found, so the track stays in place"
 
 
@@ -86,10 +90,10 @@ def follow(piece: Piece, choice: Choice) -> tuple[Estimate, Timeline, list[Stret
     methods = _methods_at_ticks(piece.timeline, choice)
     starts = _starts(methods)
     edges = [0, *np.searchsorted(piece.recording.time_s, piece.timeline.time_s[starts[1:]] - TICK_S / 2), None]
-    parts = [piece] if len(starts) == 1 else [piece.part(slice(*rows)) for rows in pairwise(edges)]
-    estimates = (_estimate(part, str(method), choice) for part, method in zip(parts, methods[starts], strict=True))
-    time_s = piece.true_time_s if isinstance(piece, Spliced) else piece.recording.time_s
-    estimate = join([placed(one, time_s[slice(*rows)]) for one, rows in zip(estimates, pairwise(edges), strict=True)])
+    time_s, joiner = piece.true_time_s if isinstance(piece, Spliced) else piece.recording.time_s, Joiner(len(starts))
+    for rows, method in zip(starmap(slice, pairwise(edges)), methods[starts].tolist(), strict=True):
+        joiner.add(placed(_estimate(piece if len(starts) == 1 else piece.part(rows), method, choice), time_s[rows]))
+    estimate = joiner.whole()
     timeline = on_true_clock(piece, _as_climbed(piece.timeline, estimate.trajectory, methods))
     estimate = without_bridges(piece, estimate)
     return estimate, timeline, _stretches(timeline, methods, *estimate.trajectory.time_s[[0, -1]].tolist())
@@ -131,21 +135,28 @@ def _starts(*names: Strings) -> list[int]:
 def _estimate(piece: Piece, method: str, choice: Choice) -> Estimate:
     served = METHODS[method].placements
     placement = choice.placement if choice.method == method else placement_of(piece.timeline).placement
-    estimate = METHODS[method].load()(piece, placement if placement in served else served[0])
-    estimate = levelled_if_clipped(piece, estimate) if method == "zupt" else estimate
-    track, totals, notes = estimate.trajectory, dict(estimate.totals), estimate.notes
+
+    def run(part: Piece) -> Estimate:
+        estimate = METHODS[method].load()(part, placement if placement in served else served[0])
+        return with_own_error(levelled_if_clipped(part, estimate) if method == "zupt" else estimate, method)
+
+    estimate = in_parts(piece, run, method.startswith(_STEERS)) if METHODS[method].is_local else run(piece)
+    totals, notes = dict(estimate.totals), estimate.notes
     if "distance_m" not in totals:
-        totals["distance_m"] = float(norms(np.diff(track.pos_m, axis=0)).sum())
+        totals["distance_m"] = float(sum(norms(moves_m).sum() for moves_m in steps_of(estimate.trajectory.pos_m)))
     if method == "steps" and choice.placement_given and choice.placement != FREE and not totals["steps"]:
         notes = (Note("warning", f"{_NO_STEPS}; if no one wears the sensor, try --placement free"), *notes)
-    return with_own_error(replace(estimate, totals=totals, notes=notes), method)
+    if method == "zupt" and "steps" not in totals and not any("no stance" in note.text for note in notes):
+        notes = (*notes, _NO_STRIDES)
+    return replace(estimate, totals=totals, notes=notes)
 
 
 def _as_climbed(timeline: Timeline, track: Trajectory, methods: Strings) -> Timeline:
     """Where the method measures the climb, it has the last word on stairs. A landing belongs to its flights."""
     if track.state is None:
         return timeline
-    state = track.state.take(np.searchsorted(track.time_s, timeline.time_s), mode="clip")
+    ticks_s = (timeline.time_s[rows] for rows in blocks(len(timeline), track.state.nbytes // max(len(timeline), 1)))
+    state = np.concatenate([track.state.take(np.searchsorted(track.time_s, some_s), mode="clip") for some_s in ticks_s])
     judged = np.isin(methods, _MEASURES_CLIMB) & np.isin(timeline.activity, (*ON_FOOT, UNSURE)) & (state != STILL)
     activity = timeline.activity.copy()
     for way in (STAIRS_UP, STAIRS_DOWN):

@@ -11,6 +11,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from imuforge.core.arrays import Floats, Ints, norms
+from imuforge.core.long_arrays import by_block, rows_where, steps_of
 from imuforge.core.sampling import MAX_GAP_S, interpolate, latest_rows
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.result import Estimate, Stretch
@@ -73,7 +74,7 @@ def with_own_error(estimate: Estimate, method: str) -> Estimate:
 
 def with_drift(track: Trajectory, stretches: Sequence[Stretch], sees_turns: bool) -> Trajectory:
     """The whole track, with what builds up along it added to its `pos_std_m`."""
-    gaps = np.flatnonzero(np.diff(track.time_s) > MAX_GAP_S)
+    gaps = rows_where(lambda steps_s: steps_s > MAX_GAP_S, steps_of(track.time_s))
     drifts = np.array([astuple(_model_of(stretch.method).drift) for stretch in stretches])
     if track.pos_std_m is None or not (drifts.any() or len(gaps)):
         return track
@@ -82,10 +83,14 @@ def with_drift(track: Trajectory, stretches: Sequence[Stretch], sees_turns: bool
     drift = drifts[latest_rows(time_s[:-1], np.array([stretch.start_s for stretch in stretches]))]
     if not sees_turns:
         drift[:, 1] = _UNSEEN_TURNS_RAD_PER_ROOT_S
-    hidden_s = np.diff(np.cumsum(np.r_[0, np.diff(track.time_s)[gaps]])[np.searchsorted(gaps, rows)])
-    level_m, height_m = _drawn_spread_m(time_s, track.pos_m[rows], drift, hidden_s)
-    level_m, height_m = (np.interp(track.time_s, time_s, spread_m) for spread_m in (level_m, height_m))
-    return replace(track, pos_std_m=np.sqrt(track.pos_std_m**2 + np.column_stack([level_m, level_m, height_m]) ** 2))
+    hidden_s = np.diff(np.cumsum(np.r_[0, track.time_s[gaps + 1] - track.time_s[gaps]])[np.searchsorted(gaps, rows)])
+    spreads_m = _drawn_spread_m(time_s, track.pos_m[rows], drift, hidden_s)
+
+    def widened(some_s: Floats, std_m: Floats) -> Floats:
+        level_m2, height_m2 = (np.interp(some_s, time_s, spread_m) ** 2 for spread_m in spreads_m)
+        return np.asarray(np.sqrt(std_m**2 + np.column_stack([level_m2, level_m2, height_m2])))
+
+    return replace(track, pos_std_m=by_block(widened, track.time_s, track.pos_std_m))
 
 
 def _model_of(method: str) -> ErrorModel:

@@ -5,6 +5,7 @@ from scipy.ndimage import uniform_filter1d
 
 from imuforge.core.arrays import Bools, Floats
 from imuforge.core.frames import inverse, rotate
+from imuforge.core.long_arrays import blocks
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.signal.averages import at_rows, mean_between
@@ -16,27 +17,34 @@ TICK_S = TICK_ROWS / RATE_HZ
 CHANNELS = 20
 
 
-def rows_among(count: int, rate_hz: float) -> Floats:
+def ticks_in(count: int, rate_hz: float) -> int:
+    return max(round(count / rate_hz / TICK_S), 1)
+
+
+def rows_among(count: int, rate_hz: float, ticks: slice = slice(None)) -> Floats:
     """Where each row at `RATE_HZ` falls among `count` even samples, for a whole number of ticks."""
-    ticks = max(round(count / rate_hz / TICK_S), 1)
-    return (np.arange(ticks * TICK_ROWS) + 0.5) * rate_hz / RATE_HZ - 0.5
+    first, last, _ = ticks.indices(ticks_in(count, rate_hz))
+    return (np.arange(first * TICK_ROWS, last * TICK_ROWS) + 0.5) * rate_hz / RATE_HZ - 0.5
 
 
-def at_rate(values: Floats, rate_hz: float) -> Floats:
-    """Even samples along the first axis as rows at `RATE_HZ`, each the mean over its span."""
-    rows, half = rows_among(len(values), rate_hz), rate_hz / RATE_HZ / 2
+def at_rate(values: Floats, rate_hz: float, rows: Floats | None = None) -> Floats:
+    """Even samples along the first axis as rows at `RATE_HZ`, each the mean over its span: all, or only `rows`."""
+    rows, half = rows_among(len(values), rate_hz) if rows is None else rows, rate_hz / RATE_HZ / 2
+    first = min(max(int(rows[0] - half) - 1, 0), len(values) - 1)
+    values, rows = values[first : int(rows[-1] + half) + 3], rows - first
     return at_rows(values, rows) if half < 0.45 else mean_between(values, rows - half, rows + half)
 
 
-def signals_of(recording: Recording, quat_wxyz: Floats) -> Floats:
+def signals_of(recording: Recording, quat_wxyz: Floats, ticks: slice = slice(None)) -> Floats:
     """An evenly sampled recording with its attitude, as the (rows, 9) that `features` takes."""
-    rate_hz = recording.rate_hz
-    nearest = np.rint(rows_among(len(recording), rate_hz)).astype(np.intp)
-    signals = np.zeros((len(nearest), 9), np.float32)
-    signals[:, :3] = at_rate(recording.acc_mps2, rate_hz)
-    if recording.gyr_radps is not None:
-        signals[:, 3:6] = at_rate(recording.gyr_radps, rate_hz)
-    signals[:, 6:] = rotate(inverse(quat_wxyz.take(nearest, axis=0, mode="clip")), np.array([0.0, 0.0, 1.0]))
+    rate_hz, rows = recording.rate_hz, rows_among(len(recording), recording.rate_hz, ticks)
+    signals = np.zeros((len(rows), 9), np.float32)
+    for some in blocks(len(rows), round(8 * quat_wxyz[0].nbytes * rate_hz / RATE_HZ)):
+        signals[some, :3] = at_rate(recording.acc_mps2, rate_hz, rows[some])
+        if recording.gyr_radps is not None:
+            signals[some, 3:6] = at_rate(recording.gyr_radps, rate_hz, rows[some])
+        nearest_wxyz = quat_wxyz.take(np.rint(rows[some]).astype(np.intp), axis=0, mode="clip")
+        signals[some, 6:] = rotate(inverse(nearest_wxyz), np.array([0.0, 0.0, 1.0]))
     return signals
 
 

@@ -42,10 +42,10 @@ def normalised(odds: Floats) -> Floats:
 
 def _swept(likelihood: Floats, transitions: Floats, belief: Floats) -> Floats:
     """The odds of each row's states from the rows before it, each to its own scale."""
-    beliefs = []
+    beliefs = np.empty_like(likelihood)
     for count, row in enumerate(likelihood):
-        beliefs.append(belief)
+        beliefs[count] = belief
         belief = (belief * row).dot(transitions)
         if not count % _RESCALE_EVERY:
             belief /= belief.sum()
-    return np.array(beliefs)
+    return beliefs

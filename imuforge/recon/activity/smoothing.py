@@ -1,5 +1,6 @@
 """From the network's verdict on each tick to the likeliest course of a whole recording."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from imuforge.body.placements import FREE
 from imuforge.core.arrays import Bools, Floats, Ints, norms
+from imuforge.core.long_arrays import Collector, release
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity import grammar
-from imuforge.recon.activity.features import TICK_ROWS, TICK_S, signals_of
+from imuforge.recon.activity.features import TICK_ROWS, TICK_S, signals_of, ticks_in
 from imuforge.recon.activity.markov import normalised, pooled_posterior
 from imuforge.recon.activity.network import (
     CHANGES,
@@ -29,6 +31,7 @@ from imuforge.recon.activity.tilt import posture_odds, walking_up
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.foot.stance import unrest_radps
 from imuforge.signal.averages import moving_mean
+from imuforge.signal.parts import Part, parts_of
 from imuforge.signal.weights import ramp
 from imuforge.signal.windows import cut
 
@@ -47,6 +50,9 @@ PLANTED = (0.115, 0.09)
 HANDLED_S = 3.0
 """At either end of a long recording, what looks like lying down or a fall is the sensor being put on or taken off."""
 LEAST_CONFIDENCE = 0.5
+SEEN_TICKS, SEEN_MARGIN_TICKS = 24_000, 40
+SMOOTHED_TICKS, SMOOTHED_MARGIN_TICKS = 200_000, 24_000
+"""The network is given hours at a time, and the smoother more than a day, since a night's posture rests on its ends."""
 _PLACE_TICKS = 4
 _NAMES = np.array([OTHER if name == FREE else name for name in OUTPUTS])
 _KIN = [{"run": "jog"}.get(name, name) for name in _NAMES]
@@ -71,9 +77,14 @@ class Evidence:
     @classmethod
     def of(cls, recording: Recording, quat_wxyz: Floats) -> Self:
         """From an evenly sampled recording and its attitude."""
-        signals = signals_of(recording, quat_wxyz)
-        looks = looks_of(signals, recording.gyr_radps is not None, shipped_weights())
-        return cls.seen(recording.time_s[0], signals, looks)
+
+        def within(part: Part) -> Self:
+            signals = signals_of(recording, quat_wxyz, part.rows)
+            looks = looks_of(signals, recording.gyr_radps is not None, shipped_weights())
+            return cls.seen(recording.time_s[0] + part.rows.start * TICK_S, signals, looks)[part.own]
+
+        ticks = ticks_in(len(recording), recording.rate_hz)
+        return cls.joined(map(within, parts_of(ticks, SEEN_MARGIN_TICKS, SEEN_TICKS)))
 
     @classmethod
     def seen(cls, start_s: float, signals: Floats, looks: Looks) -> Self:
@@ -84,8 +95,12 @@ class Evidence:
         return cls(time_s, looks.activity, _planted(looks.placement, signals), mean @ up, shake_mps2)
 
     @classmethod
-    def joined(cls, parts: list[Self]) -> Self:
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+    def joined(cls, parts: Iterable[Self]) -> Self:
+        collectors = {field.name: Collector() for field in fields(cls)}
+        for part in parts:
+            for name, collector in collectors.items():
+                collector.add(getattr(part, name))
+        return cls(*(collector.whole() for collector in collectors.values()))
 
     def __getitem__(self, rows: slice) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -114,6 +129,12 @@ def _planted(placement: Floats, signals: Floats) -> Floats:
 
 def smoothed(seen: Evidence, placement: str | None = None) -> Timeline:
     """`placement` is one of `PLACES`, where it is known."""
+    parts = parts_of(len(seen.time_s), SMOOTHED_MARGIN_TICKS, SMOOTHED_TICKS)
+    return Timeline.joined([_smoothed(seen[part.rows], placement)[part.own] for part in parts])
+
+
+def _smoothed(seen: Evidence, placement: str | None) -> Timeline:
+    release()
     place = _places(seen) if placement is None else np.full(len(seen.time_s), PLACES.index(placement))
     is_free = (place == PLACES.index(FREE)) & (placement is not None or seen.motion.max() >= STIRRING)
     activity = given_place(seen.activity, place, is_free, seen.motion if placement is None else 1.0)

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, Strings
-from imuforge.core.sampling import MAX_GAP_S
+from imuforge.core.sampling import MAX_GAP_S, held
 from imuforge.core.showing import shown
 from imuforge.recon.activity.features import TICK_S
 
@@ -59,6 +59,10 @@ class Timeline:
     def rows_at(self, time_s: Floats) -> Ints:
         """The nearest row to each time."""
         return np.rint(np.interp(time_s, self.time_s, np.arange(len(self)))).astype(np.intp)
+
+    def activity_at(self, time_s: Floats) -> Strings:
+        """That of the nearest row to each time, however many the times."""
+        return held(time_s, np.r_[-np.inf, self.time_s[:-1] + np.diff(self.time_s) / 2], self.activity)
 
     def at(self, time_s: Floats) -> Self:
         """The same on another clock."""

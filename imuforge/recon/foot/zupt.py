@@ -25,7 +25,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     stance = stance_weights(piece.acc_world_mps2, piece.recording.require_gyr(), piece.rate_hz)
     result = in_spans(piece, lambda rows: smooth(piece, rows, stance), SPAN_S, OVERLAP_S)
     track, strides = result.trajectory, FootStrides.of(result.trajectory, stance, bridged_rows(piece.recording))
-    notes = (*result.notes, *_doubts(piece, stance, len(strides)))
+    notes = (*result.notes, *_doubts(piece, stance))
     if not len(strides):
         return replace(result, trajectory=replace(track, state=np.full(len(track), STILL)), notes=notes)
     state = strides.states(track.time_s)
@@ -42,13 +42,11 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     )
 
 
-def _doubts(piece: Piece, stance: Floats, strides: int) -> Iterator[Note]:
+def _doubts(piece: Piece, stance: Floats) -> Iterator[Note]:
     longest_s = np.diff(true_runs(stance == 0)).max(initial=0) / piece.rate_hz
     if not stance.any():
         yield Note("warning", "no stance was found, so nothing bounds the drift; is the sensor really on a foot?")
     elif longest_s > LONGEST_SWING_S:
         yield Note("warning", f"no stance was found for {longest_s:.0f} s on end, and the track drifts there")
-    elif not strides:
-        yield Note("warning", "no strides were found")
     if piece.rate_hz < LOW_RATE_HZ:
         yield Note("warning", f"{piece.rate_hz:.0f} Hz misses much of each footfall; record a foot at 100 Hz or more")

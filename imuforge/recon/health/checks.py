@@ -1,5 +1,6 @@
 """Every check, in the order in which each can rely on the last."""
 
+from imuforge.core.long_arrays import release
 from imuforge.core.recording import Recording
 from imuforge.recon.health.dead import without_dead_channels, without_frozen_magnetometer
 from imuforge.recon.health.disagreement import with_disagreements_named
@@ -33,4 +34,5 @@ def mended(recording: Recording) -> Recording:
     start_s = float(recording.time_s[0])
     for check in CHECKS:
         recording = check(recording, start_s)
+        release()
     return recording

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms, true_runs
+from imuforge.core.long_arrays import blocks, blocks_of, by_block, release, taken
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.recon.health.findings import ACCELEROMETER, GYROSCOPE, Sensor, bridged, sensors_of, where
+from imuforge.recon.health.findings import ACCELEROMETER, GYROSCOPE, Sensor, sensors_of, where
+from imuforge.signal.bridging import bridged
+from imuforge.signal.parts import peak, thinned
 
 _SHORTEST_S, _FEWEST_ROWS = 0.1, 6
 _LONGEST_CLIP_S = 2.0
@@ -32,7 +35,7 @@ def without_dead_channels(recording: Recording, start_s: float) -> Recording:
     for sensor, axes in held.items():
         if not (rows := np.logical_or.reduce(axes)).any():
             continue
-        state = "frozen" if any(sensor.of(recording)[dead, i].any() for i, dead in enumerate(axes)) else "dead (zero)"
+        state = "frozen" if _reads_any(sensor.of(recording), axes) else "dead (zero)"
         if (lost | rows).mean() <= _MOST_LEFT_OUT:
             lost, outcome = lost | rows, "the motion there is lost"
         elif sensor is GYROSCOPE:
@@ -54,32 +57,51 @@ def without_frozen_magnetometer(recording: Recording, start_s: float) -> Recordi
     if recording.mag_ut is None or recording.gyr_radps is None:
         return recording
     frozen, rate_hz = np.zeros(len(recording), bool), recording.rate_hz
-    for channel in recording.mag_ut.T:
-        runs = true_runs(channel[1:] == channel[:-1])
+    repeats = _repeats(recording.mag_ut)
+    for channel in repeats.T:
+        runs = true_runs(channel)
         for start, stop in runs[np.diff(runs)[:, 0] > _FROZEN_FIELD_S * rate_hz]:
-            turns_rad = np.cumsum(recording.gyr_radps[start:stop], axis=0) / rate_hz
-            frozen[start:stop] |= np.ptp(recording.mag_ut[start:stop], axis=0).max() == 0 and (
-                norms(turns_rad).max() > _TURNED_RAD
-            )
+            frozen[start:stop] |= repeats[start : stop - 1].all() and _turns(recording.gyr_radps[start:stop], rate_hz)
     if not frozen.any():
         return recording
     text = f"the magnetometer is frozen {where(recording, frozen, start_s)}, so it is not used"
     return replace(recording, mag_ut=None).with_notes(Note("warning", text))
 
 
+def _repeats(values: Floats) -> Bools:
+    return by_block(np.equal, values[1:], values[:-1])
+
+
+def _reads_any(values: Floats, axes: list[Bools]) -> bool:
+    return any(values[rows, axis][dead[rows]].any() for rows in blocks(len(values)) for axis, dead in enumerate(axes))
+
+
+def _turns(gyr_radps: Floats, rate_hz: float) -> bool:
+    turns_rad = np.zeros((1, 3))
+    for block in blocks_of(gyr_radps):
+        turns_rad = turns_rad[-1] + np.cumsum(block, axis=0) / rate_hz
+        if norms(turns_rad).max() > _TURNED_RAD:
+            return True
+    return False
+
+
+def _is_blank(values: Floats) -> Bools:
+    blank = values[:, 0] == 0
+    blank[blank] = ~values[blank].any(axis=1)
+    return np.asarray(blank)
+
+
 def _without_blanks(recording: Recording, start_s: float) -> Recording:
     """A failed read leaves a few rows of zeros, which no accelerometer with any noise gives."""
     acc_mps2 = recording.acc_mps2
-    blank = acc_mps2[:, 0] == 0
-    blank[blank] = ~acc_mps2[blank].any(axis=1)
+    blank = by_block(_is_blank, acc_mps2)
     for start, stop in true_runs(blank):
         blank[start:stop] = stop - start < max(_FEWEST_ROWS, _SHORTEST_S * recording.rate_hz) + 1
-    if not blank.any() or blank.mean() > _MOST_LEFT_OUT or not _is_noisy(acc_mps2[~blank], ACCELEROMETER):
+    if not blank.any() or blank.mean() > _MOST_LEFT_OUT or not _is_noisy(taken(acc_mps2, ~blank), ACCELEROMETER):
         return recording
     for sensor in sensors_of(recording):
         values = sensor.of(recording)
-        rows = blank & ~values.any(axis=1)
-        recording = sensor.replaced(recording, np.column_stack([bridged(v, recording.time_s, rows) for v in values.T]))
+        recording = sensor.replaced(recording, bridged(values, recording.time_s, blank & by_block(_is_blank, values)))
     brief = np.diff(true_runs(blank)).max() <= max(_BRIEF_S * recording.rate_hz, 1)
     text = f"{np.count_nonzero(blank)} row(s) read zero {where(recording, blank, start_s)}; interpolated them"
     return recording.with_notes(Note("repaired" if brief else "warning", text))
@@ -89,10 +111,11 @@ def _held(recording: Recording, sensor: Sensor) -> list[Bools]:
     """For each axis, the rows in which it is dead."""
     values, fewest = sensor.of(recording), max(_FEWEST_ROWS, _SHORTEST_S * recording.rate_hz)
     dead = [np.zeros(len(values), bool) for _ in range(3)]
-    for axis, repeats in enumerate(np.ascontiguousarray((values[1:] == values[:-1]).T)):
+    for axis, repeats in enumerate(map(np.ascontiguousarray, _repeats(values).T)):
         runs = true_runs(repeats)
         for start, stop in runs[np.diff(runs)[:, 0] >= fewest].tolist():
             dead[axis][start : stop + 1] = _is_dead(recording, sensor, axis, repeats, slice(start, stop + 1))
+            release()
     return dead
 
 
@@ -105,15 +128,18 @@ def _is_dead(recording: Recording, sensor: Sensor, axis: int, repeats: Bools, ro
     around = slice(max(rows.start - reach, 0), rows.stop + reach)
     channel = sensor.of(recording)[around, axis]
     level = abs(sensor.of(recording)[rows.start, axis])
-    if level > max(sensor.least_range, 0.98 * np.abs(channel).max()) and count < _LONGEST_CLIP_S * recording.rate_hz:
+    if level > max(sensor.least_range, 0.98 * peak(channel)) and count < _LONGEST_CLIP_S * recording.rate_hz:
         return False  # clipped
     lenient = sensor is GYROSCOPE and count < len(recording)  # one with a dead band reads zero on a rattling cart
     least = {ACCELEROMETER: 2 if lenient else 0.6, GYROSCOPE: 1}
-    stirred = [s for s in sensors_of(recording) if s.of(recording)[rows].std(axis=0).max() > least[s] * s.stirred]
+    stirred = [
+        s for s in sensors_of(recording) if thinned(s.of(recording)[rows]).std(axis=0).max() > least[s] * s.stirred
+    ]
     if stirred:
         return _is_noisy(stirred[0].of(recording)[rows], stirred[0])
-    if abs(np.median(norms(recording.acc_mps2[rows])) / GRAVITY_MPS2 - 1) > 0.2:  # no rest reads so
-        return _is_noisy(np.delete(recording.acc_mps2[around], np.s_[reach:-reach], axis=0), ACCELEROMETER)
+    if abs(np.median(norms(thinned(recording.acc_mps2[rows]))) / GRAVITY_MPS2 - 1) > 0.2:  # no rest reads so
+        near_mps2 = recording.acc_mps2[around]
+        return _is_noisy(np.vstack([near_mps2[:reach], near_mps2[reach:][-reach:]]), ACCELEROMETER)
     return _breaks_off(recording, sensor, rows, around)
 
 
@@ -123,8 +149,8 @@ def _breaks_off(recording: Recording, sensor: Sensor, rows: slice, around: slice
     ends = values[[max(rows.start - 1, 0), min(rows.stop, len(values) - 1)]]
     leaps = np.abs(ends - values[rows.start]).max() > sensor.stirred
     is_ideal_rest = abs(norms(recording.acc_mps2[rows.start]) - GRAVITY_MPS2) < 1e-3
-    is_all_held = not np.ptp(values[rows], axis=0).any() and not np.ptp(recording.acc_mps2[rows], axis=0).any()
-    ends_midway = rows.stop == len(values) and values[around].std(axis=0).max() > 0
+    is_all_held = _repeats(values[rows]).all() and _repeats(recording.acc_mps2[rows]).all()
+    ends_midway = rows.stop == len(values) and not _repeats(values[around]).all()
     is_long = rows.stop - rows.start > MAX_GAP_S * recording.rate_hz
     return bool(is_all_held and not is_ideal_rest and (leaps or (ends_midway and is_long)))
 

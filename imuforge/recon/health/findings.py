@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, true_runs
+from imuforge.core.long_arrays import taken
 from imuforge.core.recording import Recording
 from imuforge.recon.naming import stretches_named
 
@@ -36,11 +37,4 @@ def sensors_of(recording: Recording) -> tuple[Sensor, ...]:
 
 
 def where(recording: Recording, rows: Bools, start_s: float) -> str:
-    return stretches_named(recording.time_s[true_runs(rows) - np.arange(2)] - start_s)
-
-
-def bridged(values: Floats, time_s: Floats, bad: Bools) -> Floats:
-    """One channel with its bad rows interpolated."""
-    values = values.copy()
-    values[bad] = np.interp(time_s[bad], time_s[~bad], values[~bad])
-    return values
+    return stretches_named(taken(recording.time_s, (true_runs(rows) - np.arange(2)).ravel()).reshape(-1, 2) - start_s)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms, true_runs
+from imuforge.core.long_arrays import by_block
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
@@ -12,6 +13,7 @@ from imuforge.recon.health.gravity import GAIN_BY_AXIS, NO_GAIN, ONE_GAIN, Corre
 from imuforge.recon.health.moments import WINDOW_S, Moments, Pause
 from imuforge.recon.naming import stretches_named
 from imuforge.signal.averages import running_quantile
+from imuforge.signal.parts import thinned
 
 DISAGREES = "the gyroscope disagrees with gravity"
 LARGE_BIAS_RADPS = float(np.radians(2.0))
@@ -78,7 +80,7 @@ def with_gyroscope_corrected(recording: Recording, start_s: float) -> Recording:
     if found.blind:
         text += ", but for the part about the vertical, which does not show: heading may drift (begin with a 2 s rest)"
     note = Note("warning" if found.blind and found.is_gross else "repaired", text)
-    return replace(recording, gyr_radps=found.correction.applied(recording.require_gyr())).with_notes(note)
+    return replace(recording, gyr_radps=by_block(found.correction.applied, recording.require_gyr())).with_notes(note)
 
 
 def sees_turns(recording: Recording) -> bool:
@@ -94,7 +96,7 @@ def can_be_judged(recording: Recording) -> bool:
     Nor twice over.
     """
     doubted = any(n.kind == "warning" and ("-unit" in n.text or DISAGREES in n.text) for n in recording.notes)
-    size_mps2 = float(np.median(norms(recording.acc_mps2[:: len(recording) // 1000 + 1])))
+    size_mps2 = float(np.median(norms(thinned(recording.acc_mps2, len(recording) // 1000 + 1))))
     is_long = len(recording) >= 0.75 * WINDOW_S * recording.rate_hz
     return recording.gyr_radps is not None and not doubted and is_long and 0.7 < size_mps2 / GRAVITY_MPS2 < 3
 

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, norms, true_runs
+from imuforge.core.long_arrays import by_block
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.health.gravity import GravityWindows
 from imuforge.recon.health.out_of_range import clipped_rows
+from imuforge.signal.parts import group_by_group, thinned
 from imuforge.signal.windows import cut, spread_starts
 
 WINDOW_S = 4.0
@@ -87,14 +89,15 @@ class Moments:
     def _liveliest_row(self) -> int:
         """Where to start two minutes that hold much turning."""
         second = max(round(self.recording.rate_hz), 1)
-        sums = np.cumsum(np.r_[0, np.minimum(norms(self.recording.require_gyr()[::second]), 3.0)])
+        sums = np.cumsum(np.r_[0, np.minimum(norms(thinned(self.recording.require_gyr(), second)), 3.0)])
         return second * int(np.argmax(sums[120:] - sums[:-120])) if len(sums) > 121 else 0
 
     @cached_property
     def _flaws(self) -> Ints:
         """The rows that are clipped, or that follow a hole."""
         flawed = clipped_rows(self.recording.require_gyr())
-        flawed[1:] |= np.diff(self.recording.time_s) > max(0.06, 2.5 / self.recording.rate_hz)
+        time_s, hole_s = self.recording.time_s, max(0.06, 2.5 / self.recording.rate_hz)
+        flawed[1:] |= by_block(lambda later_s, sooner_s: later_s - sooner_s > hole_s, time_s[1:], time_s[:-1])
         return np.flatnonzero(flawed)
 
     def _is_whole(self, starts: Ints, stops: Ints) -> Bools:
@@ -107,6 +110,11 @@ def _spread(rows: Ints) -> Ints:
 
 def _by_block(values: Floats, count: int, size: int) -> tuple[Floats, Floats]:
     """Each block's mean, and the root mean square of the distance from it."""
-    flat = values[: count * size].reshape(count, 3 * size)
-    mean = np.full(size, 1 / size) @ flat.reshape(count, size, 3)
-    return mean, np.sqrt(np.maximum(norms(flat) ** 2 / size - norms(mean) ** 2, 0))
+
+    def figures(rows: slice) -> Floats:
+        mean = np.full(size, 1 / size) @ values[rows].reshape(-1, size, 3)
+        power = norms(values[rows].reshape(-1, 3 * size)) ** 2 / size
+        return np.column_stack([mean, np.sqrt(np.maximum(power - norms(mean) ** 2, 0))])
+
+    found = group_by_group(figures, count, size)
+    return found[:, :3], found[:, 3]

@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, Ints, norms, true_runs
+from imuforge.core.long_arrays import blocks, by_block, empty, joined, steps_of, taken
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.formats.repair.physics import clipped_samples
-from imuforge.recon.health.findings import GYROSCOPE, Sensor, bridged, sensors_of, where
+from imuforge.recon.health.findings import GYROSCOPE, Sensor, sensors_of, where
+from imuforge.signal.bridging import bridged
+from imuforge.signal.parts import part_by_part, peak, thinned
 
 _SPIKE_RADPS, _SPIKE_RATIO, _SPIKE_REACH = 12.0, 5.0, 5
 _KNOCK_MPS2 = 12.0
@@ -23,8 +26,7 @@ _RAIL = 0.995
 
 def without_wild_readings(recording: Recording, start_s: float) -> Recording:
     for sensor in sensors_of(recording):
-        values = sensor.of(recording)
-        if max(values.max(), -values.min()) > sensor.least_range:
+        if peak(sensor.of(recording)) > sensor.least_range:
             recording = _unwrapped(_without_spikes(recording, sensor, start_s), sensor, start_s)
     return recording
 
@@ -33,7 +35,7 @@ def with_clipping_named(recording: Recording, start_s: float) -> Recording:
     """Turns that a gyroscope clips are lost for good. This takes the place of the reader's bare count."""
     if recording.gyr_radps is None or not (clipped := clipped_rows(recording.gyr_radps)).any():
         return recording
-    level_dps = np.degrees(np.abs(recording.gyr_radps[clipped]).max())
+    level_dps = np.degrees(peak(taken(recording.gyr_radps, clipped)))
     text = (
         f"the gyroscope saturates at {level_dps:.4g} deg/s {where(recording, clipped, start_s)}, in"
         f" {np.count_nonzero(clipped)} sample(s); turns come out short there, so record with a wider range"
@@ -43,26 +45,21 @@ def with_clipping_named(recording: Recording, start_s: float) -> Recording:
 
 
 def clipped_rows(gyr_radps: Floats) -> Bools:
-    if max(gyr_radps.max(), -gyr_radps.min()) < GYROSCOPE.least_range:
+    if peak(gyr_radps) < GYROSCOPE.least_range:
         return np.zeros(len(gyr_radps), bool)
     count, level_radps = clipped_samples(gyr_radps, GYROSCOPE.least_range)
     if not count:
         return np.zeros(len(gyr_radps), bool)
-    return np.asarray((np.abs(gyr_radps) > (2 * _RAIL - 1) * level_radps).any(axis=1))
+    return by_block(lambda some: (np.abs(some) > (2 * _RAIL - 1) * level_radps).any(axis=1), gyr_radps)
 
 
 def _without_spikes(recording: Recording, sensor: Sensor, start_s: float) -> Recording:
     values = sensor.of(recording)
-    wild = np.abs(values) > sensor.most
-    if sensor is GYROSCOPE:  # a knock can be as brief as one sample, but a turn with no knock cannot
-        spikes, axes = _spikes(values)
-        acc_mps2 = recording.acc_mps2.take(spikes[:, None] + np.arange(-1, 2), axis=0, mode="clip")
-        wild[spikes, axes] |= norms(np.diff(acc_mps2, axis=1)).max(axis=1, initial=0) < _KNOCK_MPS2
+    wild = part_by_part(lambda rows: _wild(sensor, values[rows], recording.acc_mps2[rows]), len(values), _SPIKE_REACH)
     if not wild.any() or (rows := np.asarray(wild.any(axis=1))).mean() > _MOST_WILD_SHARE:
         return recording
-    channels = [bridged(channel, recording.time_s, bad) for channel, bad in zip(values.T, wild.T, strict=True)]
     found = f"the {sensor.name} gives {np.count_nonzero(rows)} impossible reading(s) {where(recording, rows, start_s)}"
-    recording, lost = sensor.replaced(recording, np.column_stack(channels)), np.zeros_like(rows)
+    recording, lost = sensor.replaced(recording, bridged(values, recording.time_s, wild)), np.zeros_like(rows)
     runs = true_runs(rows)
     lengths_s = np.diff(runs)[:, 0] / recording.rate_hz
     for start, stop in runs[lengths_s > MAX_GAP_S]:
@@ -70,6 +67,15 @@ def _without_spikes(recording: Recording, sensor: Sensor, start_s: float) -> Rec
     if np.diff(runs).max() == 1 or lengths_s.max() <= _SHORTEST_BRIDGE_S:
         return recording.with_notes(Note("repaired", f"{found}; interpolated them"))
     return recording[~lost].with_notes(Note("warning", f"{found}; the motion there is lost"))
+
+
+def _wild(sensor: Sensor, values: Floats, acc_mps2: Floats) -> Bools:
+    wild = np.abs(values) > sensor.most
+    if sensor is GYROSCOPE:  # a knock can be as brief as one sample, but a turn with no knock cannot
+        spikes, axes = _spikes(values)
+        around_mps2 = acc_mps2.take(spikes[:, None] + np.arange(-1, 2), axis=0, mode="clip")
+        wild[spikes, axes] |= norms(np.diff(around_mps2, axis=1)).max(axis=1, initial=0) < _KNOCK_MPS2
+    return wild
 
 
 def _spikes(gyr_radps: Floats) -> tuple[Ints, Ints]:
@@ -89,19 +95,33 @@ def _spikes(gyr_radps: Floats) -> tuple[Ints, Ints]:
 def _unwrapped(recording: Recording, sensor: Sensor, start_s: float) -> Recording:
     """An integer that overflows leaps from one end of its range to the other, and back again soon after."""
     values = sensor.of(recording)
-    span = 2 * max(values.max(), -values.min())
-    steps = np.diff(values, axis=0)
-    leaps = np.abs(steps) > 0.6 * span
+    span = 2 * peak(values)
+    leaps = joined((steps < -0.6 * span).view(np.int8) - (steps > 0.6 * span) for steps in steps_of(values))
     fewest = 2 if sensor is GYROSCOPE and recording.rate_hz > _SMOOTH_RATE_HZ else _FEWEST_LEAPS
     if np.count_nonzero(leaps) < fewest or clipped_samples(values, sensor.least_range)[0]:
         return recording
-    turns = np.cumsum(np.pad(-np.sign(steps) * leaps, ((1, 0), (0, 0))), axis=0)
-    turns -= np.median(turns, axis=0)
-    whole, (rows, axes) = values + span * turns, np.nonzero(leaps[1:-1])
-    bends = [np.abs(np.diff(v, 2, axis=0))[rows + np.array([[0], [1]]), axes].mean() for v in (whole, values)]
-    wrapped = np.asarray(turns.any(axis=1))
+    turns = _turns(leaps)
+    whole = by_block(lambda read, turned: read + span * turned, values, turns)
+    rows, axes = np.nonzero(leaps[1:-1])
+    near = (rows + np.arange(4)[:, None]) * 3 + axes
+    bends = [
+        np.abs(np.diff(taken(v.ravel(), near.ravel()).reshape(near.shape), 2, axis=0)).sum() for v in (whole, values)
+    ]
+    wrapped = by_block(lambda some: some.any(axis=1), turns)
     longest_s = np.diff(true_runs(wrapped)).max(initial=0) / recording.rate_hz
     if not len(rows) or bends[0] > 0.3 * bends[1] or longest_s > 4 * MAX_GAP_S or wrapped.mean() > 0.5:
         return recording
     text = f"the {sensor.name}'s readings overflow and wrap round {where(recording, wrapped, start_s)}; unwrapped them"
     return sensor.replaced(recording, whole).with_notes(Note("repaired", text))
+
+
+def _turns(leaps: Ints) -> Floats:
+    """How often each reading has wrapped round, taking the usual one not to have."""
+    turns = empty((len(leaps) + 1, 3))
+    turns[0] = 0
+    for rows in blocks(len(leaps)):
+        turns[1:][rows] = turns[rows.start] + np.cumsum(leaps[rows], axis=0)
+    usual = np.median(thinned(turns), axis=0)
+    for rows in blocks(len(turns)):
+        turns[rows] -= usual
+    return turns

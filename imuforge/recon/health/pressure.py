@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.core.arrays import Bools, Floats, norms, true_runs
+from imuforge.core.long_arrays import by_block, release, taken
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import MAX_GAP_S
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.recon.barometer import BREATHABLE_HPA, SCALE_HEIGHT_M, pressure_height_m
-from imuforge.recon.health.findings import bridged, where
+from imuforge.recon.barometer import SCALE_HEIGHT_M, absent_rows, pressure_height_m
+from imuforge.recon.health.findings import where
 from imuforge.signal.averages import moving_mean, running_quantile
+from imuforge.signal.bridging import bridged
+from imuforge.signal.parts import group_by_group, thinned
 
 _TICK_S = 0.5
 _RIDE_TICKS = 13
@@ -27,7 +30,7 @@ def without_pressure_jumps(recording: Recording, start_s: float) -> Recording:
     if recording.pressure_hpa is None or (height_m := pressure_height_m(recording)) is None:
         return recording
     time_s, pressure_hpa = recording.time_s, recording.pressure_hpa
-    absent = (pressure_hpa <= BREATHABLE_HPA[0]) | (pressure_hpa >= BREATHABLE_HPA[1])
+    absent = absent_rows(pressure_hpa)
     first, frozen = int(np.argmin(absent)), _frozen(time_s, pressure_hpa) & ~absent
     notes = []
     if frozen.any():
@@ -35,6 +38,7 @@ def without_pressure_jumps(recording: Recording, start_s: float) -> Recording:
         text = f"the barometer is frozen {where(recording, frozen, start_s)}; height there is interpolated"
         notes.append(Note("warning", text))
     false_m, jumping = _jumps(recording, height_m, absent)
+    false_m = np.cumsum(false_m, out=false_m) if jumping.any() else false_m
     absent[:first] = False  # loggers write zeros until the first reading
     if (faulty := jumping | absent).any():
         if faulty.mean() > _HOPELESS_SHARE:
@@ -45,33 +49,48 @@ def without_pressure_jumps(recording: Recording, start_s: float) -> Recording:
         notes.append(Note("repaired", text))
     if not notes:
         return recording
-    mended_hpa = pressure_hpa[first] * np.exp((false_m - height_m) / SCALE_HEIGHT_M)
+    shares = by_block(lambda false, seen: np.exp((false - seen) / SCALE_HEIGHT_M), false_m, height_m)
     sound = ~(faulty | frozen)
     sound[:first] = False
-    mended_hpa *= np.median(pressure_hpa[sound] / mended_hpa[sound]) if sound.any() else 1.0
+    levels_hpa = thinned(taken(by_block(np.divide, pressure_hpa, shares), sound))
+    level_hpa = np.median(levels_hpa) if sound.any() else pressure_hpa[first]
+    mended_hpa = by_block(lambda some: level_hpa * some, shares)
     return replace(recording, pressure_hpa=mended_hpa).with_notes(*notes)
 
 
 def _frozen(time_s: Floats, pressure_hpa: Floats) -> Bools:
     """Held far longer than this barometer holds a reading, though it is fine enough to show noise."""
-    changes = np.r_[0, np.flatnonzero(np.diff(pressure_hpa)) + 1]
-    holds_s = np.diff(time_s[changes], append=time_s[-1])
-    moves = np.diff(pressure_hpa[changes])
-    flickers = len(moves) > _FROZEN_HOLDS and np.mean(moves[1:] * moves[:-1] < 0) > 0.01
-    is_fine = flickers and np.median(np.abs(moves)) < 0.05
-    long = (holds_s > max(_FROZEN_S, _FROZEN_HOLDS * float(np.median(holds_s)))) & is_fine
-    counts = np.diff(changes, append=len(time_s))
-    return np.repeat(long & (counts > _FROZEN_HOLDS), counts)
+    changed = np.r_[True, by_block(np.not_equal, pressure_hpa[1:], pressure_hpa[:-1])]
+    changes_s, levels_hpa = taken(time_s, changed), taken(pressure_hpa, changed)
+    frozen = np.zeros(len(time_s), bool)
+    if len(changes_s) <= _FROZEN_HOLDS + 1:
+        return frozen
+    before, at, after = (thinned(levels_hpa[first:][: len(levels_hpa) - 2]) for first in range(3))
+    if np.mean((at - before) * (after - at) < 0) <= 0.01 or np.median(np.abs(after - at)) >= 0.05:
+        return frozen
+    longest_s = max(_FROZEN_S, _FROZEN_HOLDS * float(np.median(thinned(changes_s[1:]) - thinned(changes_s[:-1]))))
+    runs = true_runs(~changed) - [1, 0]
+    for start, stop in runs[np.diff(runs)[:, 0] > _FROZEN_HOLDS]:
+        frozen[start:stop] = time_s[min(stop, len(time_s) - 1)] - time_s[start] > longest_s
+    return frozen
 
 
 def _jumps(recording: Recording, height_m: Floats, absent: Bools) -> tuple[Floats, Bools]:
-    """The height that the jumps have added by each row, and the rows in which they happen."""
+    """The height that the jumps add at each row, and the rows in which they happen."""
     time_s, size = recording.time_s, max(round(_TICK_S * recording.rate_hz), 1)
     firsts = np.arange(0, len(time_s) - 1, size)
-    steps_s, rises_m = np.diff(time_s), np.diff(height_m)
-    rises_m[steps_s > MAX_GAP_S] = 0  # anything may happen in a gap
-    tick_s = np.maximum(np.add.reduceat(steps_s * (steps_s <= MAX_GAP_S), firsts), 1e-9)
-    rise_m, travel_m = np.add.reduceat(rises_m, firsts), np.add.reduceat(np.abs(rises_m), firsts)
+
+    def moves(rows: slice) -> tuple[Floats, Floats]:
+        """The time and the rise from each row to the next. Anything may happen in a gap, so it counts for neither."""
+        steps_s, rises_m = (np.diff(values[rows.start : rows.stop + 1]) for values in (time_s, height_m))
+        return steps_s * (steps_s <= MAX_GAP_S), rises_m * (steps_s <= MAX_GAP_S)
+
+    def by_tick(rows: slice) -> Floats:
+        steps_s, rises_m = moves(rows)
+        return np.add.reduceat(np.column_stack([steps_s, rises_m, np.abs(rises_m)]), np.arange(0, len(steps_s), size))
+
+    tick_s, rise_m, travel_m = group_by_group(by_tick, len(firsts), size).T
+    tick_s = np.maximum(tick_s, 1e-9)
     usual_mps = running_quantile(rise_m / tick_s, _RIDE_TICKS, 0.5)
     usual_mps[np.abs(usual_mps) > _FASTEST_MPS] = 0
     excess_m = np.maximum(np.abs(rise_m - usual_mps * tick_s), (travel_m - np.abs(rise_m) - np.median(travel_m)) / 2)
@@ -80,15 +99,17 @@ def _jumps(recording: Recording, height_m: Floats, absent: Bools) -> tuple[Float
     suspect = (moving_mean(sudden.astype(float), 3) > 0.01) | np.logical_or.reduceat(absent[:-1], firsts)
     false_m, jumping = np.zeros(len(time_s)), np.zeros(len(time_s), bool)
     for start, stop in true_runs(suspect):
-        rows = slice(start * size, min(stop * size, len(rises_m)))
-        net_m, usual_m = rises_m[rows].sum(), usual_mps[[start, stop - 1]].mean() * tick_s[start:stop].sum()
-        reach_m = np.ptp(np.cumsum(np.r_[0, rises_m[rows] - usual_m / (rows.stop - rows.start)]))
+        rows = slice(start * size, min(stop * size, len(time_s) - 1))
+        _, rises_m = moves(rows)
+        release()
+        net_m, usual_m = rises_m.sum(), usual_mps[[start, stop - 1]].mean() * tick_s[start:stop].sum()
+        reach_m = np.ptp(np.cumsum(np.r_[0, rises_m - usual_m / (rows.stop - rows.start)]))
         if reach_m < _JUMP_M + 3 * noise_m or not sudden[start:stop].any() or _falls(recording, rows):
             continue
         kept_m = net_m if abs(net_m - usual_m) < _JUMP_M / 2 else usual_m  # a spike comes back by itself
-        false_m[1:][rows] = rises_m[rows] - kept_m / (rows.stop - rows.start)
+        false_m[1:][rows] = rises_m - kept_m / (rows.stop - rows.start)
         jumping[1:][rows] = np.repeat(sudden[start:stop], size)[: rows.stop - rows.start]
-    return np.cumsum(false_m), jumping
+    return false_m, jumping
 
 
 def _falls(recording: Recording, rows: slice) -> bool:

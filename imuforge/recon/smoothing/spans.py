@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, norms
+from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.frames import compose, continuous, heading_rad, inverse
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
@@ -21,17 +21,25 @@ _BLENDED = ("pos_m", "quat_wxyz", "vel_mps", "pos_std_m")
 def in_spans(piece: Piece, solve: Callable[[slice], Trajectory], span_s: float, overlap_s: float) -> Estimate:
     """Solve spans of at most `span_s`, fade each into the next, start at the origin, and face north if it is known."""
     samples, overlap = len(piece.recording), round(overlap_s * piece.rate_hz)
-    count = max(int(np.ceil((piece.recording.duration_s - overlap_s) / (span_s - overlap_s))), 1)
-    edges = np.linspace(0, samples - overlap, count + 1).astype(int) if count > 1 else np.array([0, samples])
+    edges = _edges(piece, span_s, overlap_s)
     whole: dict[str, Floats] = {}
     for done, (start, stop) in enumerate(pairwise(edges), 1):
         part = solve(slice(start, stop + overlap))
         if not whole:
             whole = {f: np.zeros((samples, v.shape[1])) for f in _BLENDED if (v := getattr(part, f)) is not None}
         _fade_in(whole, part, start, overlap if start else 0)
-        piece.settings.progress(done, count)
+        piece.settings.progress(done, len(edges) - 1)
     whole["pos_m"] -= whole["pos_m"][0].copy()
     return _facing_north(piece, Trajectory(piece.recording.time_s, state=None, name="", activity=None, **whole))
+
+
+def _edges(piece: Piece, span_s: float, overlap_s: float) -> Ints:
+    """Where each span starts, and where a next one would. A part of a long stretch has the spans of the whole."""
+    rows, overlap = piece.among or range(len(piece.recording)), round(overlap_s * piece.rate_hz)
+    count = int(np.ceil(((len(rows) - 1) / piece.rate_hz - overlap_s - 1e-6) / (span_s - overlap_s)))
+    inner = np.linspace(0, len(rows) - overlap, max(count, 1) + 1).astype(int)[1:-1] + rows.start
+    inner = inner[(inner >= overlap) & (inner <= len(piece.recording) - 2 * overlap)]
+    return np.asarray(np.r_[0, inner, len(piece.recording) - overlap])
 
 
 def _fade_in(whole: dict[str, Floats], part: Trajectory, start: int, overlap: int) -> None:

@@ -62,5 +62,9 @@ def refusing(verdict: str, remedy: str) -> Iterator[None]:
     except ImuforgeError:
         raise
     except Exception as error:
-        cause = " ".join(str(error).split())[:160] or type(error).__name__
-        raise InputError(f"{verdict} ({cause}); {remedy}") from error
+        raise InputError(f"{verdict} ({cause_of(error)}); {remedy}") from error
+
+
+def cause_of(error: Exception) -> str:
+    """Another library's message, as part of one line."""
+    return " ".join(str(error).split())[:160] or type(error).__name__

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import shutil
+import sys
 import tempfile
 import uuid
 import zipfile
@@ -171,4 +172,13 @@ def _read_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> NDArray[An
         if npy_header(member)[1] != entry.file_size - member.tell():
             raise ValueError(f"{entry.filename} is not as long as its shape says")
     with archive.open(entry) as member:
-        return read_npy(member)
+        return checked_unicode(read_npy(member))
+
+
+def checked_unicode(values: NDArray[Any]) -> NDArray[Any]:
+    """NumPy takes any four bytes for a character, and Python fails on meeting one that is none."""
+    if values.dtype.kind == "U":
+        codes = values.ravel(order="K").view(np.dtype("u4").newbyteorder(values.dtype.byteorder))
+        if codes.max(initial=0) > sys.maxunicode:
+            raise InputError("an array of text is damaged; copy the file again")
+    return values

@@ -123,7 +123,10 @@ class Windows:
         missing = [name for name in ("windows", "labels", "rate_hz") if name not in arrays]
         if missing:
             raise InputError(f"no array named {', '.join(missing)}; a windows file holds windows, labels and rate_hz")
-        if int(arrays.get("version", FORMAT_VERSION)) > FORMAT_VERSION:
+        for name in arrays.keys() & {"version", "rate_hz"}:
+            if np.size(arrays[name]) != 1 or np.asarray(arrays[name]).dtype.kind not in "fiuUS":
+                raise InputError(f"{name} must be one number; write the file again")
+        if not float(arrays.get("version", FORMAT_VERSION)) <= FORMAT_VERSION:
             raise InputError(f"format version {arrays['version']} is newer than this imuforge reads; upgrade imuforge")
         arrays = {
             name: narrowed(values) if isinstance(values, np.ndarray) else values for name, values in arrays.items()

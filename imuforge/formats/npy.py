@@ -6,7 +6,8 @@ from typing import IO
 
 import numpy as np
 
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, refusing
+from imuforge.core.files import npy_header
 from imuforge.formats import limits
 from imuforge.formats.options import Options
 from imuforge.formats.parsing.containers import ByteSource, file_source
@@ -34,9 +35,5 @@ def read_npy(source: ByteSource, options: Options, head_only: bool) -> list[Tabl
 
 
 def _shape(stream: IO[bytes]) -> tuple[int, ...]:
-    try:
-        major, _ = np.lib.format.read_magic(stream)
-        read = np.lib.format.read_array_header_1_0 if major == 1 else np.lib.format.read_array_header_2_0
-        return read(stream)[0]
-    except ValueError as error:
-        raise InputError(f"not a usable .npy ({error}); save it again with numpy.save") from error
+    with refusing("not a usable .npy", "save it again with numpy.save, as an array of plain numbers"):
+        return npy_header(stream)[0]

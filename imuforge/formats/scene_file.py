@@ -42,7 +42,7 @@ def read_scene(path: PathLike) -> Scene:
             return _scene_from(arrays)
         except InputError:
             raise
-        except (KeyError, TypeError, ValueError, RecursionError) as error:
+        except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
             raise InputError(f"not a scene file ({type(error).__name__}: {error}); write it again") from error
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from imuforge.core.arrays import Floats, checked_floats
-from imuforge.core.errors import InputError, about
+from imuforge.core.errors import InputError, about, cause_of
 from imuforge.core.files import PathLike
 from imuforge.formats.parsing.containers import file_source
 from imuforge.formats.parsing.loading import load_tables
@@ -42,5 +42,5 @@ def _columns(path: Path) -> dict[str, Any]:
     try:
         table = pd.read_csv(path, sep="\t" if ".tsv" in path.suffixes else ",", encoding="utf-8-sig")
     except (OSError, ValueError, EOFError) as error:
-        raise InputError(f"cannot read ({error}); give a .csv with one header row, or a .parquet") from error
+        raise InputError(f"cannot read ({cause_of(error)}); give a .csv with one header row, or a .parquet") from error
     return {str(name).strip(): column.to_numpy() for name, column in table.items()}

@@ -15,6 +15,7 @@ from imuforge.core.files import PathLike, atomic_path
 
 VERSION = 1
 _CHECKSUM = "crc32"
+_LARGEST = float(np.finfo(np.float32).max)
 Arrays = dict[str, NDArray[Any]]
 
 
@@ -49,9 +50,16 @@ def load_model(path: PathLike, kind: str) -> tuple[Arrays, dict[str, Any]]:
         raise InputError(f"{path}: this is a {found} model, not a {kind} one; {remedy}")
     if version != VERSION:
         raise InputError(f"{path}: model version {version} is not {VERSION}; upgrade imuforge")
-    if not all(np.isfinite(array).all() for array in arrays.values()):
-        raise InputError(f"{path}: the model holds NaN or infinity; {remedy}")
+    check_weights(path, arrays, remedy)
     return arrays | texts, settings
+
+
+def check_weights(path: PathLike, arrays: Arrays, remedy: str) -> None:
+    """Networks run in float32, so what is beyond that counts as infinite."""
+    for array in arrays.values():
+        kind = array.dtype.kind
+        if kind not in "biufU" or (kind == "f" and not float(np.abs(array).max(initial=0)) <= _LARGEST):
+            raise InputError(f"{path}: the model holds NaN, infinity or what is no real number; {remedy}")
 
 
 def _checksum(header: Mapping[str, Any], arrays: Arrays) -> int:

@@ -5,7 +5,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Protocol, TypeGuard
 
 import numpy as np
 
@@ -53,6 +53,7 @@ def keyed(walk: float, **others: float) -> dict[str, float]:
 
 Corrections = Mapping[str, Mapping[str, Sequence[float]]]
 """`[activity][trait]` is a shift in spreads, and the logarithm of a change in spread."""
+_LARGEST_CORRECTION = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,15 @@ class Population:
         names, tables = settings.get("traits"), defaultdict[str, dict[str, dict[str, list[float]]]](dict)
         for key in sorted(arrays):
             activity, _, cohort = key.partition(_OF)
-            if not isinstance(names, dict) or arrays[key].shape != (len(names.get(activity, "")), 2):
+            own = names.get(activity) if isinstance(names, dict) else None
+            if not (_are_names(own) and _are_corrections(arrays[key], (len(own), 2))):
                 raise InputError(f"{path}: its traits and their values do not match; make one with imuforge train gait")
-            tables[cohort][activity] = dict(zip(names[activity], arrays[key].tolist(), strict=True))
-        return cls(tables.pop("", {}), dict(sorted(tables.items())), settings.get("checked", {}))
+            tables[cohort][activity] = dict(zip(own, arrays[key].tolist(), strict=True))
+        checked = settings.get("checked", {})
+        places = checked.values() if isinstance(checked, dict) else [None]
+        if not all(isinstance(place, dict) and all(map(_are_names, place.values())) for place in places):
+            raise InputError(f"{path}: its list of studies is damaged; make one with imuforge train gait")
+        return cls(tables.pop("", {}), dict(sorted(tables.items())), checked)
 
     def write(self, path: PathLike) -> None:
         tables = {"": self.corrections} | {_OF + cohort: table for cohort, table in self.cohorts.items()}
@@ -102,9 +108,17 @@ class Population:
         """An `.npz` with an array for each trait, whose four columns are `GAITS`."""
         arrays = load_npz(path)
         version = arrays.pop("version", np.array(0))
-        if version.tolist() != 1 or any(a.shape != (2, len(GAITS)) or a.dtype.kind != "f" for a in arrays.values()):
+        if version.tolist() != 1 or not all(_are_corrections(a, (2, len(GAITS))) for a in arrays.values()):
             raise InputError(f"{path}: not a gait file of version 1; make one with imuforge train gait")
         return cls({gait: {name: a[:, k].tolist() for name, a in arrays.items()} for k, gait in enumerate(GAITS)})
+
+
+def _are_names(value: object) -> TypeGuard[list[str]]:
+    return isinstance(value, list) and all(isinstance(name, str) for name in value)
+
+
+def _are_corrections(values: Floats, shape: tuple[int, int]) -> bool:
+    return values.shape == shape and values.dtype.kind == "f" and bool((np.abs(values) <= _LARGEST_CORRECTION).all())
 
 
 @functools.cache

@@ -9,6 +9,7 @@ from imuforge.core.arrays import set_fields
 from imuforge.core.errors import InputError, check_choice
 
 _LEFT_AFTER_CALIBRATION = 0.05
+_LARGEST_FIGURE = 1e12
 
 
 @dataclass(frozen=True)
@@ -134,6 +135,8 @@ def _check_figures(part: Any) -> None:
 
 
 def _check_figure(name: str, value: object, *, may_be_zero: bool) -> None:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    is_number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf
     if not is_number or value < 0 or (value == 0 and not may_be_zero):  # type: ignore[operator]
-        raise InputError(f"{name} must be a number {'of 0 or more' if may_be_zero else 'above 0'}, not {value!r}")
+        raise InputError(f"{name} must be a number {'of 0 or more' if may_be_zero else 'above 0'}, not {value!r:.40}")
+    if not (0 if may_be_zero else 1 / _LARGEST_FIGURE) <= value <= _LARGEST_FIGURE:  # type: ignore[operator]
+        raise InputError(f"{name} is beyond that of any sensor; check its unit")

@@ -14,6 +14,7 @@ from imuforge.core.files import MODELS_DIR, PathLike, load_npz, save_npz
 from imuforge.formats.window_sets.arrays import Generated
 from imuforge.nets import files
 from imuforge.nets.files import Arrays
+from imuforge.validate import network
 from imuforge.validate.calibration import FEWEST_REAL
 from imuforge.validate.critic.model import opinion_of, shipped_critic
 from imuforge.validate.cutting import PieceProfile, measure_pieces, pieces_of
@@ -31,6 +32,7 @@ TABLE_HZ = 20.0
 """The critic's tables hold nothing that this rate could not, since most of their sources are as slow."""
 MOVING_MPS2 = 0.9
 _MOST_REAL_WINDOWS = 4000
+_REMEDY = "make one with `imuforge train validate`"
 _HEAD = "4"
 """The number of a recogniser's last layer. Version 1 left it out, and kept kernels as (outputs, inputs, taps)."""
 
@@ -61,7 +63,10 @@ class Model(Remembers):
 
     def part(self, name: object) -> Arrays:
         start = f"{name}/"
-        return {key.removeprefix(start): values for key, values in self.arrays.items() if key.startswith(start)}
+        found = {key.removeprefix(start): values for key, values in self.arrays.items() if key.startswith(start)}
+        if not found:
+            raise InputError(f"the model has no part for {name}; {_REMEDY}")
+        return found
 
     def baseline(self, profile: PieceProfile) -> Baseline:
         return self.once(profile, lambda: self._baseline(profile))
@@ -92,15 +97,35 @@ class Model(Remembers):
 
 
 def load_model(path: Path) -> Model:
-    if not zipfile.is_zipfile(path):
-        return Model(files.load_model(path, KIND)[0])
-    stored, arrays = load_npz(path), {}
-    if int(stored.pop("validate_version", -1)) != 1:
-        raise InputError(f"{path}: not a model that this imuforge reads; make one with `imuforge train validate`")
-    for name, values in stored.items():
-        kept = values.T.reshape(-1, len(values)) if "/kernel" in name else values
-        arrays[name + _HEAD if name.endswith(("/kernel", "/bias")) else name] = kept
+    arrays = _version_1_arrays(path) if zipfile.is_zipfile(path) else files.load_model(path, KIND)[0]
+    if path != SHIPPED_MODEL and (misfit := _misfit(arrays)):
+        raise InputError(f"{path}: its array {misfit!r} is missing or damaged; {_REMEDY}")
     return Model(arrays)
+
+
+def _version_1_arrays(path: Path) -> Arrays:
+    stored, arrays = load_npz(path), {}
+    if stored.pop("validate_version", np.array(0)).tolist() != 1:
+        raise InputError(f"{path}: not a model that this imuforge reads; {_REMEDY}")
+    files.check_weights(path, stored, _REMEDY)
+    for name, values in stored.items():
+        kept = values.T.reshape(-1, len(values)) if "/kernel" in name and values.ndim and values.size else values
+        arrays[name + _HEAD if name.endswith(("/kernel", "/bias")) else name] = kept
+    return arrays
+
+
+def _misfit(arrays: Arrays) -> str | None:
+    """The first array that is not laid out as the shipped model's. The counts of pieces and examples are free."""
+    usual, parts = shipped_model().arrays, {name.rpartition("/")[0] for name in arrays} | {""}
+    for name, model in usual.items():
+        part = name.rpartition("/")[0]
+        labels, shape = "examples/labels" if part == "examples" else "labels", model.shape
+        if part not in network.VIEWS and shape:
+            shape = (np.size(arrays.get(labels, ())) or 1, *shape[1:])
+        own = arrays.get(name)
+        if part in parts and (own is None or (own.shape, own.dtype.kind) != (shape, model.dtype.kind)):
+            return name
+    return None
 
 
 @cache

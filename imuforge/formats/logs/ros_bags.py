@@ -1,5 +1,7 @@
 """ROS 1 bags, and ROS 2 bags in SQLite or MCAP: a table for each topic of IMU readings or of poses."""
 
+import io
+import os
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -29,6 +31,7 @@ POSE, TEXT = "geometry_msgs/msg/PoseStamped", "std_msgs/msg/String"
 OWN_FRAME = "imuforge"
 LABEL_TOPIC = "/imuforge/label"
 _HEAD_MESSAGES = 50
+_SMALL_BYTES = 2**20
 _UNITS = "usual gyroscope unit: rad/s\nusual acceleration unit: m/s2"
 
 
@@ -59,6 +62,18 @@ _TYPES: dict[str, tuple[Sequence[str], Callable[[Any], tuple[float, ...]]]] = {
     ("nav_msgs/msg/Odometry", "geometry_msgs/msg/PoseWithCovarianceStamped"),
     (_POSE_NAMES, lambda m: _pose(m.pose.pose.position, m.pose.pose.orientation)),
 )
+
+
+class _WithinFile(io.BufferedReader):
+    """Python sets aside all that a read asks for, and a damaged length may ask for gigabytes."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(size if size is None or size < _SMALL_BYTES else min(size, os.fstat(self.fileno()).st_size))
+
+
+class _BagPath(type(Path())):  # type: ignore[misc]  # before Python 3.12, Path itself cannot be a base
+    def open(self, mode: str = "r", *rest: Any, **named: Any) -> Any:
+        return _WithinFile(io.FileIO(self)) if mode == "rb" else super().open(mode, *rest, **named)
 
 
 def typestore(*, is_ros1: bool) -> Any:
@@ -98,7 +113,7 @@ def _messages(source: ByteSource, head_only: bool) -> Iterator[tuple[str, str, f
     store = typestore(is_ros1=is_ros1)
     decode = store.deserialize_ros1 if is_ros1 else store.deserialize_cdr
     module = require("rosbags.rosbag1" if is_ros1 else "rosbags.rosbag2", extra="formats", purpose="a ROS bag")
-    with module.Reader(path if is_ros1 else _whole_bag(path)) as bag:
+    with module.Reader(_BagPath(path if is_ros1 else _whole_bag(path))) as bag:
         limits.check_topics(len(bag.connections))
         usable = [c for c in bag.connections if c.msgtype in _TYPES or (c.topic, c.msgtype) == (LABEL_TOPIC, TEXT)]
         if not usable:

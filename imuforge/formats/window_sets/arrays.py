@@ -69,9 +69,12 @@ def as_array(values: Any) -> NDArray[Any]:
     elif isinstance(values, list | tuple) and len(values) and _holds_tensors(values[0]):
         values = [as_array(item) for item in values]
     try:
-        return np.asarray(values)
+        array = np.asarray(values)
     except ValueError as error:
         raise InputError("the windows differ in length; cut or pad them to one length") from error
+    if array.dtype.kind in "cV":
+        raise InputError(f"an array must hold real numbers or text, not {array.dtype}; save it as such")
+    return array
 
 
 def _holds_tensors(values: Any) -> bool:
@@ -91,7 +94,7 @@ def arranged(array: Any, layout: str | None, channels: Sequence[int] | None) -> 
     if values.ndim != 3 or values.size == 0:
         raise InputError(f"an array of shape {shape} holds no windows; give (N, T, C), (N, C, T) or (N, C, 1, T)")
     order = check_choice(layout.upper(), LAYOUTS, "layout") if layout else _layout_of(values)
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
         values = values.transpose([order.index(axis) for axis in "NTC"]).astype(np.float32)
     notes = [Note("read", f"shape {shape} as {len(values):,} × {values.shape[1]} samples × {values.shape[2]} channels")]
     if not layout and _runs_across_windows(values):
@@ -121,12 +124,12 @@ def label_names(labels: Any, classes: Sequence[str] | None) -> Strings:
     values = values.reshape(len(values), -1) if values.ndim else values.reshape(1, 1)
     numeric = values.dtype.kind in "biuf"
     values = values.argmax(axis=1) if numeric and values.shape[1] > 1 else values[:, 0]
-    if values.dtype.kind == "f" and np.isfinite(values).all() and (values == values.round()).all():
+    if values.dtype.kind == "f" and (np.abs(values, dtype=float) < 2**53).all() and (values == values.round()).all():
         values = values.astype(np.int64)
     texts = np.char.decode(values, "utf-8", "replace") if values.dtype.kind == "S" else values.astype(np.str_)
     if not classes or not np.char.isdecimal(texts).all():
         return np.asarray(texts)
-    numbers = texts.astype(int)
+    numbers = texts.astype(float).clip(max=2**53).astype(int)
     numbers -= numbers.min() >= 1 and numbers.max() == len(classes)
     if numbers.max() >= len(classes):
         raise InputError(f"the labels run up to {numbers.max()}, but --classes names only {len(classes)}")
@@ -145,13 +148,14 @@ def label_of_each(labels: Any, count: int, length: int) -> NDArray[Any]:
     return np.asarray(names[[np.bincount(row).argmax() for row in codes.reshape(count, length)]])
 
 
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")  # what overflows is judged as any infinity is
 def unscaled(values: Floats, scaling: Mapping[str, Any]) -> Floats:
     """Undo z-scoring, given `mean` and `std`, or min-max scaling, given `min`, `max` and perhaps `range`."""
 
     def per_channel(name: str) -> Floats:
         try:
             given = as_array(scaling[name]).astype(np.float32).ravel()
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, OverflowError) as error:
             raise InputError(f"the scaling's {name} must hold numbers") from error
         if len(given) not in (1, values.shape[2]) or not np.isfinite(given).all():
             raise InputError(f"the scaling's {name} must hold 1 or {values.shape[2]} finite numbers, one a channel")

@@ -258,6 +258,7 @@ def _rate_hz(arrays: Mapping[str, Any], reading: Reading, notes: list[Note]) -> 
     return reading.fallback_rate_hz
 
 
+@np.errstate(over="ignore", invalid="ignore")  # what overflows is judged as any infinity is
 def _in_units(values: Floats, arrays: Mapping[str, Any], reading: Reading, notes: list[Note]) -> Floats:
     scaling = reading.scaling
     if isinstance(scaling, str | os.PathLike):
@@ -288,5 +289,5 @@ def _labels(given: Any, windows: Floats) -> Any:
 def _number(value: Any, what: str) -> float:
     try:
         return float(as_array(value).ravel()[0])
-    except (ValueError, TypeError, IndexError) as error:
+    except (ValueError, TypeError, IndexError, OverflowError) as error:
         raise InputError(f"{what} is not a number; save it as one") from error

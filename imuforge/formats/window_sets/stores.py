@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from imuforge.core.errors import InputError, about
-from imuforge.core.files import save_npz
+from imuforge.core.errors import InputError, about, cause_of, refusing
+from imuforge.core.files import checked_unicode, save_npz
 from imuforge.core.lazy import require
 from imuforge.core.windows import Windows
 from imuforge.formats.parsing.containers import files_under
@@ -31,10 +31,11 @@ def load_store(path: Path) -> Any:
 
 
 def read_npy(path: Path) -> Any:
-    try:
-        return np.array(np.lib.format.open_memmap(path, mode="r"))
-    except (ValueError, EOFError, RecursionError, OSError) as error:
-        raise InputError(f"cannot be read ({error}); save plain numbers or strings with numpy.save") from error
+    with refusing("cannot be read", "save plain numbers or strings with numpy.save"):
+        stored = np.lib.format.open_memmap(path, mode="r")
+    if not stored.itemsize:
+        raise InputError("its items are empty; save plain numbers or strings with numpy.save")
+    return checked_unicode(np.array(stored))
 
 
 def write_npz(windows: Windows, path: Path) -> None:
@@ -72,7 +73,7 @@ def load_labels(path: Path, count: int) -> Any:
         try:
             table = pd.read_csv(path, header=None, dtype=str, keep_default_na=False, encoding="utf-8-sig")
         except ValueError as error:
-            raise InputError(f"not a list of labels ({error}); give one label a line") from error
+            raise InputError(f"not a list of labels ({cause_of(error)}); give one label a line") from error
     named = [column for column in table if re.fullmatch(KEYS["labels"] + "|class", table[column][0].lower())]
     has_header = bool(named) or len(table) == count + 1
     return table[(named or [table.columns[-1]])[0]].str.strip().to_numpy(dtype=str)[has_header:]

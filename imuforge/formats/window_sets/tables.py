@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, cause_of
 from imuforge.formats import parquet
 from imuforge.formats.column_names import squash
 from imuforge.formats.columns.clocks import scale_in_name
@@ -39,7 +39,7 @@ def read_table(path: Path, encoding: str | None) -> pd.DataFrame:
     """With numbered columns where the file has no header. Unlike a recording, it keeps its rows that are all NaN."""
     try:
         if path.suffix.lower() == ".parquet":
-            return parquet.read_frame(path)
+            return _plain_columns(parquet.read_frame(path))
         text = _text_of(path, encoding)
         line, second, *_ = (each.decode() for each in [*text[: 2**20].split(b"\n", 2)[:2], b""])
         separator = max(",;\t", key=line.count) if re.search("[,;\t]", line) else r"\s+"
@@ -56,9 +56,17 @@ def read_table(path: Path, encoding: str | None) -> pd.DataFrame:
         )
     except ValueError as error:
         raise InputError(
-            f"not a table of windows ({error}); give CSV with a row a sample, or a row a window"
+            f"not a table of windows ({cause_of(error)}); give CSV with a row a sample, or a row a window"
         ) from error
     return table.loc[:, [not str(name).startswith("Unnamed: ") for name in table.columns]]
+
+
+def _plain_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Parquet can hold what a CSV cannot: two columns of one name, and lists or records in cells."""
+    if not table.columns.is_unique:
+        raise InputError("two of its columns have one name; rename one")
+    cells = {name: column.dropna().head(1) for name, column in table.items() if column.dtype == object}
+    return table.drop(columns=[name for name, first in cells.items() if any(map(pd.api.types.is_list_like, first))])
 
 
 def _text_of(path: Path, encoding: str | None) -> bytes:
@@ -185,6 +193,7 @@ def _texts(column: "pd.Series[Any]") -> Any:
     return np.array([restored(str(text)) for text in texts])[codes]
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def _rate(table: pd.DataFrame, roles: dict[str, Any]) -> dict[str, float]:
     """A time with no unit in its name is taken for seconds only if it counts in fractions."""
     if "time" not in roles or len(table) < 2:

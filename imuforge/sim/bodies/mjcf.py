@@ -47,6 +47,7 @@ def load_model(path: PathLike) -> Any:
             if b"<robot" in file.read_bytes():  # a URDF would lose its links on fixed joints, such as the IMU's
                 spec.compiler.fusestatic = False
             model = spec.compile()
+        model.names.decode()  # the engine takes any bytes for a name, and fails only when asked for it
     except InputError:
         raise
     except ValueError as error:

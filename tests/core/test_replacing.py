@@ -141,3 +141,9 @@ def test_standard_output_is_appended_to_and_holds_the_table_alone(tmp_path, old)
         process.stdout.close()
         assert b"error" not in process.stderr.read().lower()
     assert process.returncode == 141
+
+
+def test_the_demo_refuses_a_read_only_page_before_it_writes_anything(cli, tmp_path):
+    (tmp_path / "demo.html").touch(0o444)
+    done = cli("demo", "-o", tmp_path, "--no-open")
+    assert (done.code, "read-only" in done.err, len(list(tmp_path.iterdir()))) == (2, True, 1)

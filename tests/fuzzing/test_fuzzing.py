@@ -93,7 +93,7 @@ def sample(tmp_path_factory):
 def test_every_format_has_a_sample(sample):
     covered = []
     for path in filter(lambda path: path.suffix, map(sample, TARGETS)):
-        covered += [format_of(path, holds) for holds in {row.holds for row in FORMATS} - {"table"} if path.suffix]
+        covered += [format_of(path, holds) for holds in {row.holds for row in FORMATS}]
         for source in sources_in(path):
             with source.open() as stream:
                 covered.append(table_format(source.path, stream.read(2**15)))

@@ -79,7 +79,7 @@ def built(count: int, block_at: Callable[[slice], Array]) -> Array:
     if count <= BLOCK_ROWS and count * first.nbytes <= IN_MEMORY_BYTES:
         return block_at(slice(0, count))
     if count * first.nbytes > IN_MEMORY_BYTES and not first.dtype.hasobject:
-        collector = Collector(among=count)  # writing a file is several times quicker than touching its pages
+        collector = Collector(memory_share=0)  # writing a file is several times quicker than touching its pages
         for rows in blocks(count, first.nbytes):
             collector.add(block_at(rows))
         return collector.whole()
@@ -134,11 +134,11 @@ def joined(parts: Iterable[Array]) -> Array:
 class Collector:
     """Rows whose number is not known beforehand. A part must not be changed once it has been added.
 
-    Collectors that fill side by side, as a table's columns do, are told `among` how many they share the memory.
+    They go to a file once they pass `memory_share` of `IN_MEMORY_BYTES`. A table's many columns take a share each.
     """
 
-    def __init__(self, among: int = 1) -> None:
-        self._room_bytes = IN_MEMORY_BYTES * 4 // max(among, 4)
+    def __init__(self, memory_share: float = 1) -> None:
+        self._room_bytes = IN_MEMORY_BYTES * memory_share
         self._parts: list[Array] = []
         self._file: IO[bytes] | None = None
         self._count = self._bytes = 0
@@ -181,11 +181,12 @@ class Collector:
             file.close()
 
     def _append(self, file: IO[bytes], part: Array) -> bool:
-        """False where the disk is full, or the part needs a wider type, as a longer text does."""
+        """False where the disk is nearly full, or the part needs a wider type, as a longer text does."""
         pattern = self._parts[0]
         if part.shape[1:] != pattern.shape[1:] or np.result_type(part, pattern) != pattern.dtype:
             return False
         try:
+            _check_room(file.name, part.nbytes)
             for block in blocks_of(part) if part.nbytes > _BLOCK_BYTES else [part]:
                 rest = np.ascontiguousarray(block, pattern.dtype).reshape(-1).view(np.uint8).data
                 while rest:
@@ -202,7 +203,7 @@ def write_npy(file: IO[bytes], values: Array) -> None:
         np.lib.format.write_array(file, values, allow_pickle=False)
         return
     np.lib.format.write_array_header_1_0(file, np.lib.format.header_data_from_array_1_0(values))
-    for block in blocks_of(np.atleast_1d(values)):
+    for block in blocks_of(values.reshape(-1)):
         file.write(block.tobytes())
 
 
@@ -239,10 +240,17 @@ def _scratch_file(size: int) -> IO[bytes] | None:
     if len(_mappings) + len(_files) < _MAX_FILES:
         for folder in (tempfile.gettempdir, lambda: "/var/tmp"):
             with suppress(OSError):
-                if not _is_memory(Path(folder())) and shutil.disk_usage(folder()).free > size + _SPARE_DISK_BYTES:
+                if not _is_memory(Path(folder())):
+                    _check_room(folder(), size)
                     _files.add(file := tempfile.TemporaryFile(buffering=0, prefix="imuforge-", dir=folder()))  # noqa: SIM115
                     return file
     return None
+
+
+def _check_room(place: str | int, size: int) -> None:
+    """Some is left for the output, and for other programs."""
+    if shutil.disk_usage(place).free < size + _SPARE_DISK_BYTES:
+        raise OSError("the disk is nearly full")
 
 
 def _is_memory(folder: Path) -> bool:

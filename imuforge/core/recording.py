@@ -69,7 +69,8 @@ class Recording:
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Recording:
         fields = ("time_s", *CHANNELS, "labels")
-        return replace(self, **{f: taken(getattr(self, f), rows) for f in fields if getattr(self, f) is not None})
+        kept: dict[str, Any] = {f: taken(v, rows) for f in fields if (v := getattr(self, f)) is not None}
+        return replace(self, **kept)
 
     @property
     def duration_s(self) -> float:

@@ -69,7 +69,8 @@ class Trajectory:
         return len(self.time_s)
 
     def __getitem__(self, rows: slice | Bools | Ints) -> Trajectory:
-        return replace(self, **{f: taken(getattr(self, f), rows) for f in BY_SAMPLE if getattr(self, f) is not None})
+        kept: dict[str, Any] = {f: taken(v, rows) for f in BY_SAMPLE if (v := getattr(self, f)) is not None}
+        return replace(self, **kept)
 
     @property
     def duration_s(self) -> float:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from imuforge.core.arrays import checked_floats
+from imuforge.core.arrays import checked_floats, narrowed, of_fixed_width
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike, load_npz, npz_names, save_npz
+from imuforge.core.long_arrays import joined
 from imuforge.core.scene import Body, Scene, Shape
 
 FORMAT_VERSION = 1
@@ -30,7 +31,7 @@ def write_scene(scene: Scene, path: PathLike) -> None:
         "pos_m": scene.pos_m,
         "quat_wxyz": scene.quat_wxyz,
         "signals": np.array(list(scene.signals.values())).reshape(-1, len(scene)),
-        "states": np.array(list(scene.states.values()), dtype=np.str_).reshape(-1, len(scene)),
+        "states": of_fixed_width(joined([np.empty(0, np.str_), *scene.states.values()])).reshape(-1, len(scene)),
     }
     save_npz(path, arrays, compress=True)
 
@@ -55,7 +56,7 @@ def _scene_from(arrays: Mapping[str, NDArray[Any]]) -> Scene:
         tuple(_body_from(body) for body in stage["bodies"]),
         arrays["pos_m"],
         arrays["quat_wxyz"],
-        dict(zip(stage["bodies_with_states"], arrays["states"], strict=True)),
+        dict(zip(stage["bodies_with_states"], map(narrowed, arrays["states"]), strict=True)),
         dict(zip(map(str, stage["signal_names"]), arrays["signals"], strict=True)),
         str(stage["title"]),
         float(checked_floats([stage["ground_m"]], "ground_m", (1,))[0]),

@@ -118,3 +118,13 @@ def test_clocks_change_as_they_would_in_one_piece(step_s):
     assert np.allclose(sampling.interpolate_quaternions(time_s, source_s, VALUES), expected, rtol=0, atol=1e-14)
     assert sampling.gap_free_spans(source_s) == [slice(0, 600), slice(600, 1000)]
     assert clock_rate_hz(source_s) == pytest.approx(1 / np.delete(np.diff(source_s), 599).mean(), rel=1e-12)
+
+
+def test_a_growing_file_leaves_room_on_the_disk(monkeypatch):
+    collector = Collector()
+    collector.add(VALUES[:500])
+    monkeypatch.setattr(long_arrays, "_SPARE_DISK_BYTES", 2**80)
+    collector.add(VALUES[500:])
+    whole = collector.whole()
+    assert not is_in_file(whole)
+    assert np.array_equal(whole, VALUES)

@@ -11,7 +11,9 @@ import pytest
 import imuforge
 from imuforge import Recording, Trajectory, Windows, synth
 from imuforge.core.files import load_npz
+from imuforge.core.scene_assembly import scene_of
 from imuforge.formats import read_windows
+from imuforge.formats.scene_file import read_scene
 from imuforge.formats.tables import write_table
 from imuforge.jobs.prepare import Preparation, prepare
 from imuforge.signal.resampling import resample
@@ -133,10 +135,12 @@ def test_one_long_label_does_not_widen_every_row(walk, suffix, tmp_path, monkeyp
 
 def test_long_texts_of_a_trajectory_and_of_windows_are_shared_but_stored_as_ever(tmp_path):
     texts, zeros = [LONG_LABEL] + ["walk"] * 999, np.zeros((1000, 3))
-    imuforge.write(Trajectory(np.arange(1000), zeros, state=texts, activity=texts), tmp_path / "track.csv")
+    imuforge.write(Trajectory(np.arange(1000) / 50, zeros, state=texts, activity=texts), tmp_path / "track.csv")
     imuforge.write(Windows(zeros[:, None], texts, 50, texts), tmp_path / "windows.npz")
     track, windows = imuforge.read_trajectory(tmp_path / "track.csv"), read_windows(tmp_path / "windows.npz")
-    for values in (track.state, track.activity, windows.labels, windows.subjects):
+    imuforge.write(scene_of(track), tmp_path / "scene.npz")
+    (states,) = read_scene(tmp_path / "scene.npz").states.values()
+    for values in (track.state, track.activity, windows.labels, windows.subjects, states):
         assert values.tolist() == texts
         assert values.nbytes <= 8000
     assert (

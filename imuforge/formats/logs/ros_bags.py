@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Floats, texts_at
 from imuforge.core.errors import InputError
 from imuforge.core.lazy import require
 from imuforge.core.notes import Note
@@ -149,6 +149,6 @@ def _table(source: ByteSource, topic: str, kind: str, rows: Floats, labels: dict
             if np.isnan(values[:, triad]).all() or not (is_own or values[:, triad].any()):
                 columns = {name: column for name, column in columns.items() if name not in names[triad]}
     if labels and kind in (IMU, POSE):
-        texts = np.array(list(labels.values()))[latest_rows(rows[:, 1], np.array(list(labels)))]
+        texts = texts_at(list(labels.values()), latest_rows(rows[:, 1], np.array(list(labels))))
         columns["label" if kind == IMU else "state"] = texts
     return replace(Table.of(source, columns, topic, _UNITS), notes=tuple(notes))

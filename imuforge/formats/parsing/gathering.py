@@ -12,7 +12,8 @@ from imuforge.core.long_arrays import Collector
 
 class ColumnGatherer:
     def __init__(self, is_text: Sequence[bool]) -> None:
-        self._columns = [_Texts(len(is_text)) if text else Collector(len(is_text)) for text in is_text]
+        share = 4 / max(len(is_text), 4)
+        self._columns = [_Texts(share) if text else Collector(share) for text in is_text]
 
     def add(self, block: Sequence[Any]) -> None:
         """For each column, floats or an Arrow array of strings."""
@@ -26,8 +27,8 @@ class ColumnGatherer:
 class _Texts:
     """Arrow's strings are UTF-8 bytes end to end, and where each starts. A cell with no value becomes an empty text."""
 
-    def __init__(self, among: int) -> None:
-        self._bytes, self._offsets = Collector(among), Collector(among)
+    def __init__(self, memory_share: float) -> None:
+        self._bytes, self._offsets = Collector(memory_share), Collector(memory_share)
         self._starts: list[tuple[int, int, int]] = []
 
     def add(self, texts: pa.Array) -> None:

@@ -1,7 +1,9 @@
 """Making a stream's clock rise: stray, backward and repeated stamps, restarts, and stamps that come in bursts."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -89,7 +91,7 @@ def _sorted(stream: Stream, notes: list[Note], may_restart: bool) -> Stream:
     copies = _copies(stream, order)
     order = taken(order, ~copies)
     starts = rows_where(lambda steps_s: steps_s < -MAX_GAP_S, steps_of(time_s)) + 1
-    run_of = partial(starts.searchsorted, side="right")
+    run_of: Callable[[Ints], Any] = partial(starts.searchsorted, side="right")
     if 0 < len(starts) < len(stream) / 20 and len(changes(by_block(run_of, order))) > 4 * len(starts) + 4:
         if not may_restart:
             raise InputError("the clock starts again midway, so the sensors cannot be matched; split the files there")
@@ -156,11 +158,12 @@ def _evened(time_s: Floats, step_s: float) -> Floats:
         return built(len(time_s), lambda rows: time_s[0] + np.arange(rows.start, rows.stop) * step_s)
     mean_s = (time_s[firsts[-1]] - time_s[firsts[0]]) / (firsts[-1] - firsts[0])
     late_s = by_block(lambda rows: time_s[rows] - time_s[0] - rows * mean_s, firsts)
+    places = by_block(lambda rows: rows.astype(np.float64), firsts)
     half = min(round(_SMOOTHING_S / mean_s / 2), len(time_s))
     even_s, earlier_s = empty(len(time_s)), 0.0
     for rows in blocks(len(time_s)):
         count = rows.stop - rows.start
-        around_s = interpolate(np.arange(rows.start - half - 1, rows.stop + half), firsts, late_s)
+        around_s = interpolate(np.arange(rows.start - half - 1.0, rows.stop + half), places, late_s)
         around_s[0] += earlier_s
         sums_s = np.cumsum(around_s)
         smooth_s, earlier_s = (sums_s[2 * half + 1 :] - sums_s[:count]) / (2 * half + 1), sums_s[count - 1]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from imuforge.core.arrays import Floats, Strings
+from imuforge.core.arrays import Floats, Strings, repeated
 from imuforge.core.errors import InputError
 from imuforge.core.notes import Note
 from imuforge.core.recording import Recording
@@ -79,7 +79,7 @@ def cut_windows(stretches: Sequence[Stretch], rate_hz: float, window_s: float) -
 
     def each(field: str) -> Strings | None:
         texts = [str(getattr(stretch, field)) for stretch in stretches]
-        return np.repeat(texts, counts) if any(texts) else None
+        return repeated(texts, counts) if any(texts) else None
 
     notes = [Note("read", f"cut into {sum(counts):,} windows of {length / rate_hz:.3g} s at {rate_hz:.4g} Hz")]
     lost = {s.bout for s in stretches} - {s.bout for s, count in zip(stretches, counts, strict=True) if count}

@@ -100,7 +100,7 @@ def _along(vectors: Floats, axes: Floats) -> Floats:
 
 
 def _mean(vectors: Floats) -> Floats:
-    return np.asarray(sum(block.sum(axis=0) for block in blocks_of(vectors))) / len(vectors)
+    return np.asarray(sum(block.sum(axis=0) for block in blocks_of(vectors)) / len(vectors))
 
 
 def _x_after_least_turn(up: Floats) -> Floats:

@@ -10,7 +10,7 @@ from imuforge.core.arrays import Bools, Floats, Strings
 from imuforge.core.notes import Note
 from imuforge.core.sampling import interpolate
 from imuforge.core.trajectory import Segment, Trajectory
-from imuforge.recon.gdsr.anchoring import drift_mps
+from imuforge.recon.gdsr.anchoring import drift_mps, travel_m
 from imuforge.recon.gdsr.drift import Drift
 from imuforge.recon.gdsr.fitting import Traces, paths_between, traces_of
 from imuforge.recon.gdsr.gaps import gaps_of
@@ -75,8 +75,8 @@ def anchored(rough: Rough, cuts: Segmentation) -> Trajectory:
     if rough.front_end == "smoother":
         # It has weighed rests and bounds already, with a fuller model of the sensor.
         return track
-    drift = CubicSpline(rough.time_s, drift_mps(rough, cuts.resting, np.rint(cuts.corners).astype(int)))(track.time_s)
-    vel_mps = track.vel_mps - drift
+    stops = rough, cuts.resting, np.rint(cuts.corners).astype(int)
+    vel_mps = track.vel_mps - CubicSpline(rough.time_s, drift_mps(*stops, travel_m(*stops)))(track.time_s)
     return Trajectory(
         track.time_s, running_integral(vel_mps, (len(track) - 1) / track.duration_s), track.quat_wxyz, vel_mps
     )

@@ -14,7 +14,7 @@ from imuforge.core.arrays import Bools, Floats
 from imuforge.recon.gdsr.drift import Drift, Information
 from imuforge.recon.gdsr.gaps import MOMENTS, Gap
 
-MOST_DEPARTURE = 0.002
+MOST_DEPARTURE = 0.001
 """A curve is kept if the hand's departure from it is under this share of its length, as a posterior RMS."""
 _DEPARTURES = np.geomspace(3e-4, 0.3, 10)
 _APART = np.abs(np.subtract.outer(*2 * [np.linspace(0, 5, MOMENTS)]))

@@ -6,6 +6,7 @@ import pytest
 
 import imuforge
 from imuforge import InputError, sim, synth
+from imuforge.recon.gdsr.networks import SHIPPED, shipped_networks
 from imuforge.sim.curves.shapes import KINDS, SHAPES
 
 
@@ -83,3 +84,12 @@ def test_a_users_recordings_make_a_model_that_reconstruct_takes(cli, session, tm
     assert json.loads(done.out)["own_segments"] == pytest.approx(len(session[2]), abs=1)
     result = imuforge.reconstruct(session[0], placement="free", method="gdsr", model=model)
     assert abs(len(result.segments) - len(session[2])) <= 2
+
+
+@pytest.mark.parametrize(("name", "shape"), [("cuts", (12, 100)), ("families", (7, 48)), ("heads", (7, 48))])
+def test_numpy_runs_the_networks_as_torch_does(torch, name, shape):
+    from imuforge.train.gdsr.modules import load_modules
+
+    inputs = np.random.default_rng(0).standard_normal((3, *shape), np.float32)
+    expected = getattr(load_modules(SHIPPED), name)(torch.from_numpy(inputs)).detach().numpy()
+    assert getattr(shipped_networks(), name)(inputs).ravel() == pytest.approx(expected.ravel(), rel=1e-3, abs=1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, Ints
 from imuforge.recon.gdsr.features import shape_features
 from imuforge.recon.gdsr.fitting import Traces, polished
-from imuforge.recon.gdsr.networks import Networks, run
+from imuforge.recon.gdsr.networks import Networks
 from imuforge.sim.curves.shapes import FAMILIES, KINDS, MOST_PARAMETERS, SHAPES
 
 RIVALS = {family: [KINDS.index(k) for k, shape in SHAPES.items() if shape.family == family] for family in FAMILIES}
@@ -38,12 +38,12 @@ class Matches:
 
 def classify(traces: Traces, networks: Networks) -> Ints:
     """Indices into `FAMILIES`."""
-    return np.asarray(run(networks.families, shape_features(traces)).argmax(axis=1))
+    return np.asarray(networks.families(shape_features(traces))[..., 0].argmax(axis=1))
 
 
 def predict(traces: Traces, families: Ints, networks: Networks) -> tuple[Ints, Floats]:
     """The kind whose head claims the best match within each segment's family, and its parameters from -1 to 1."""
-    output = run(networks.heads, shape_features(traces))
+    output = networks.heads(shape_features(traces)).reshape(len(traces), len(KINDS), -1)
     allowed = np.array([[kind in rivals for kind in range(len(KINDS))] for rivals in RIVALS.values()])[families]
     kinds = np.where(allowed, output[..., -1], -np.inf).argmax(axis=1)
     return kinds, output[np.arange(len(kinds)), kinds, :-1]

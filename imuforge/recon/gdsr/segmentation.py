@@ -10,7 +10,7 @@ from scipy.special import expit
 from imuforge.core.arrays import Bools, Floats, Ints, norms, true_runs
 from imuforge.recon.gdsr.anchoring import drift_mps
 from imuforge.recon.gdsr.features import HOP_STEPS, WINDOW_STEPS, signal_features, signal_rows
-from imuforge.recon.gdsr.networks import Networks, run
+from imuforge.recon.gdsr.networks import Networks
 from imuforge.recon.gdsr.rough import POOLING, STEP_HZ, Rough
 from imuforge.recon.shape import frechet
 from imuforge.signal.integrals import running_integral
@@ -58,7 +58,7 @@ def by_signal(rough: Rough, networks: Networks) -> tuple[Ints, Bools]:
     rows, margin = signal_rows(rough), WINDOW_STEPS - HOP_STEPS
     padded = np.pad(rows, ((margin, margin + -len(rows) % HOP_STEPS), (0, 0)), "edge")
     windows = cut(padded, WINDOW_STEPS, HOP_STEPS)
-    chances = expit(np.concatenate([run(networks.cuts, signal_features(windows[b])) for b in blocks(len(windows))]))
+    chances = expit(np.concatenate([networks.cuts(signal_features(windows[b])) for b in blocks(len(windows))]))
     parts = WINDOW_STEPS // HOP_STEPS
     split = chances.reshape(len(chances), 2, parts, HOP_STEPS)
     views = np.stack([split[parts - 1 - part : len(split) - part, :, part] for part in range(parts)])

@@ -12,9 +12,10 @@ from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
 from imuforge.core.seeds import generators
 from imuforge.core.trajectory import Trajectory
-from imuforge.recon.gdsr.networks import SHIPPED, load_networks, new_networks
+from imuforge.recon.gdsr.networks import SHIPPED
 from imuforge.train.gdsr.batches import cut_loss, family_loss, parameter_loss, plan_of
 from imuforge.train.gdsr.examples import Examples, examples_of
+from imuforge.train.gdsr.modules import load_modules, new_modules
 from imuforge.train.gdsr.reference import label_from_reference
 from imuforge.train.gdsr.synthetic import synthetic_examples
 from imuforge.train.loop import fit
@@ -57,7 +58,7 @@ def train_gdsr(
         repeats = int(np.clip(_OWN_SHARE * len(examples.rows) / len(theirs.rows), 1, _MOST_REPEATS))
         examples = Examples.joined([examples, *repeats * [theirs]])
         summary |= {"own_segments": sum(len(source.segments) for source in own), "own_matched": len(theirs.kinds)}
-    networks = load_networks(SHIPPED) if from_shipped else new_networks(seed)
+    networks = load_modules(SHIPPED) if from_shipped else new_modules(seed)
     losses = {"cuts": cut_loss, "families": family_loss, "heads": parameter_loss}
     for index, (name, loss) in enumerate(losses.items(), 1):
         network = getattr(networks, name).train()

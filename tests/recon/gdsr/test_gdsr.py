@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +8,8 @@ import pytest
 
 import imuforge
 from imuforge import InputError, Recording, sim, synth
+from imuforge.nets.files import load_model, save_model
+from imuforge.recon.gdsr.networks import SHIPPED, load_networks
 from imuforge.recon.gdsr.rough import FRONT_ENDS
 from imuforge.sim.curves.shapes import SHAPES
 
@@ -117,6 +121,28 @@ def test_a_wrong_front_end_or_model_is_refused(tmp_path):
     (tmp_path / "notes.safetensors").write_text("hello", encoding="utf-8")
     with pytest.raises(InputError, match="imuforge train gdsr"):
         gdsr(recording, model=tmp_path / "notes.safetensors")
+
+
+@pytest.mark.parametrize("lost", ["heads.2.first.1.bias", "cuts.14.weight", "families."])
+def test_a_model_with_weights_missing_is_refused(tmp_path, lost):
+    arrays, settings = load_model(SHIPPED, "gdsr")
+    kept = {name: array for name, array in arrays.items() if not name.startswith(lost)}
+    save_model(tmp_path / "part.safetensors", "gdsr", kept, settings)
+    with pytest.raises(InputError, match=r"part\.safetensors: the weights do not fit"):
+        load_networks(tmp_path / "part.safetensors")
+
+
+def test_the_method_loads_no_torch():
+    code = "import sys; import imuforge.recon.gdsr.method as m; m.shipped_networks(); print('torch' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+def test_strokes_that_lead_away_are_not_dragged_back_to_the_start():
+    made = synth.from_curves(sim.chain(6 * [sim.Curve("parabola", pause_s=-0.2)], rest_s=2))
+    rough = imuforge.reconstruct(made.recording, placement="free", method="zvc")
+    results = gdsr(made.recording, front_end="zvc"), rough
+    ours_m, rough_m = (imuforge.evaluate(result.trajectory, made.truth).position_rmse_m for result in results)
+    assert ours_m < rough_m
 
 
 def test_the_command_lists_segments_and_writes_their_kinds(cli, tmp_path):

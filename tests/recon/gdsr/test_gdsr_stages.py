@@ -5,6 +5,7 @@ from scipy.spatial.transform import Rotation
 from imuforge import sim
 from imuforge.recon.gdsr.drift import Drift
 from imuforge.recon.gdsr.fitting import polished, traces_of
+from imuforge.recon.gdsr.segmentation import agreed, arc_distance, by_shape
 from imuforge.sim.curves.motion import chain_spline
 from imuforge.sim.curves.shapes import SHAPES
 
@@ -27,8 +28,6 @@ def test_the_polish_recovers_a_curve_in_any_pose(kind):
 
 
 def test_arcs_break_at_a_corner_and_not_along_a_circle():
-    from imuforge.recon.gdsr.segmentation import arc_distance, by_shape
-
     angle = np.linspace(0, 3, 200) ** 1.3
     circle = Rotation.random(rng=0).apply(np.column_stack([np.cos(angle), np.sin(angle), 0 * angle]))
     assert arc_distance(circle, 60)[30:-30].max() < 1e-3
@@ -37,8 +36,6 @@ def test_arcs_break_at_a_corner_and_not_along_a_circle():
 
 
 def test_a_cut_needs_both_detectors():
-    from imuforge.recon.gdsr.segmentation import agreed
-
     (cut,) = agreed(np.array([50, 120]), np.array([10, 54, 90]))
     assert 50 < cut < 54
     assert not len(agreed(np.array([50]), np.array([], int)))

@@ -29,7 +29,7 @@ from imuforge.train.gdsr.reference import label_from_reference
 
 Pair = tuple[Recording, Trajectory]
 Row = dict[str, object]
-CHAINS_PER_PRESET = 4
+CHAINS_PER_PRESET = 3
 GESTURES = ("arm_gesture", "talk_gesture", "reach")
 PAPER_FSSE = {"strapdown": "0.53-1.37", "zvc": "0.08-0.37", "wavelet": "0.11-0.85", "emd": "0.09-0.18"}
 """Wang and Zhao, table I."""
@@ -126,8 +126,8 @@ def main() -> None:
         titled("real waving", window_row(waving)),
     ]
     for front_end, paper in PAPER_FSSE.items():
-        row = window_row([outcome_of(*pair, front_end) for pair in real])
-        rows.append(titled("real waving", row, front_end, f"{paper} → {PAPER_GDSR}"))
+        row = window_row([outcome_of(*pair, front_end) for pair in real[::2]])
+        rows.append(titled("half of that", row, front_end, f"{paper} → {PAPER_GDSR}"))
     publish(rows)
 
 

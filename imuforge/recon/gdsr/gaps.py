@@ -79,7 +79,7 @@ def _refitting(points: Plane, normal: Plane) -> Floats:
     curve, ones = points[:, 0], np.ones(MOMENTS)
     moves = np.column_stack([ones, 1j * ones, curve, 1j * curve, (points[:, 1:] - points[:, :1]) / _PROBE])
     within, tilting = (moves * normal.conj()[:, None]).real, np.column_stack([ones, curve.real, curve.imag])
-    return _LOOSENESS**2 * np.stack([within @ within.T, tilting @ tilting.T])
+    return np.asarray(_LOOSENESS**2 * np.stack([within @ within.T, tilting @ tilting.T]))
 
 
 def _scatter_m(time_s: Floats, joints_mps: Floats) -> Floats:

@@ -47,7 +47,7 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     track, segments = along_curves(rough, segment(rough, networks), networks)
     track = replace(track, state=_states(track.time_s, segments))
     totals = {"segments": len(segments), "kept_segments": sum(found.kept for found in segments)}
-    return Estimate(track, tuple(_notes(front_end, segments)), totals, segments)
+    return Estimate(track, tuple(_notes(rough, segments)), totals, segments)
 
 
 def along_curves(rough: Rough, cuts: Segmentation, networks: Networks) -> tuple[Trajectory, tuple[WeighedSegment, ...]]:
@@ -114,8 +114,11 @@ def _states(time_s: Floats, segments: tuple[Segment, ...]) -> Strings:
     return states
 
 
-def _notes(front_end: str, segments: tuple[WeighedSegment, ...]) -> Iterator[Note]:
-    yield Note("assumed", f"the rough trajectory comes from the front end {front_end}")
+def _notes(rough: Rough, segments: tuple[WeighedSegment, ...]) -> Iterator[Note]:
+    yield Note("assumed", f"the rough trajectory comes from the front end {rough.front_end}")
+    if rough.front_end == "smoother":
+        # The others warn of the drift that anchoring takes out.
+        yield from rough.notes
     if not all(found.kept for found in segments):
         yield Note("assumed", "curves that the signals do not support only describe the track, and did not move it")
     moving_s = sum(found.end_s - found.start_s for found in segments)

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from imuforge.body.placements import FREE
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.errors import check_choice
+from imuforge.core.notes import Note
 from imuforge.core.sampling import interpolate
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.methods import METHODS
@@ -24,13 +25,14 @@ _TREND_S = 1.5
 
 @dataclass(frozen=True, eq=False)
 class Rough:
-    """A front end's `track`, and its velocity and the angular speed at `STEP_HZ`."""
+    """A front end's `track` and `notes`, and its velocity and the angular speed at `STEP_HZ`."""
 
     front_end: str
     track: Trajectory
     time_s: Floats
     vel_mps: Floats
     turning_radps: Floats
+    notes: tuple[Note, ...]
 
     def local_vel_mps(self) -> Floats:
         """Velocity less its trend over some seconds, which is mostly drift."""
@@ -40,11 +42,12 @@ class Rough:
 
 
 def rough_of(piece: Piece, front_end: str) -> Rough:
-    track = METHODS[check_choice(front_end, FRONT_ENDS, "front end")].load()(piece, FREE).trajectory
+    estimate = METHODS[check_choice(front_end, FRONT_ENDS, "front end")].load()(piece, FREE)
+    track = estimate.trajectory
     assert track.vel_mps is not None
     time_s = track.time_s[0] + np.arange(int(np.ceil(track.duration_s * STEP_HZ - 1e-6)) + 1) / STEP_HZ
     turning_radps = norms(_pooled(piece.recording.require_gyr() - piece.attitude.gyr_bias_radps, piece, time_s))
-    return Rough(front_end, track, time_s, _pooled(track.vel_mps, piece, time_s), turning_radps)
+    return Rough(front_end, track, time_s, _pooled(track.vel_mps, piece, time_s), turning_radps, estimate.notes)
 
 
 def _pooled(values: Floats, piece: Piece, time_s: Floats) -> Floats:

@@ -27,7 +27,7 @@ def supported(drift: Drift, gaps: Sequence[Gap]) -> tuple[Bools, list[Informatio
     """Whether each curve is kept, and what those that are say of the drift."""
     departures = _departures(np.array([_log_likelihoods(drift, gap) for gap in gaps]))
     kept = departures < MOST_DEPARTURE
-    return kept, [_measured(drift, gaps[row], departures[row]) for row in np.flatnonzero(kept)]
+    return kept, [_measured(drift, gaps[row], departures[row]) for row in np.flatnonzero(kept).tolist()]
 
 
 def _log_likelihoods(drift: Drift, gap: Gap) -> Floats:

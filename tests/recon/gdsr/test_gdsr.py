@@ -8,7 +8,9 @@ import pytest
 
 import imuforge
 from imuforge import InputError, Recording, sim, synth
+from imuforge.core.notes import Note
 from imuforge.nets.files import load_model, save_model
+from imuforge.recon.free import smoother
 from imuforge.recon.gdsr.networks import SHIPPED, load_networks
 from imuforge.recon.gdsr.rough import FRONT_ENDS
 from imuforge.sim.curves.shapes import SHAPES
@@ -112,6 +114,12 @@ def test_a_sensor_at_rest_has_no_curves(count, rate_hz, front_end):
     assert result.segments == ()
     assert set(result.trajectory.state) == {"rest"}
     assert np.abs(result.trajectory.pos_m).max() < 0.01
+
+
+def test_the_smoothers_warnings_are_passed_on(monkeypatch):
+    plain, doubt = smoother.estimate, Note("warning", "position is uncertain")
+    monkeypatch.setattr(smoother, "estimate", lambda *given: replace(plain(*given), notes=(doubt,)))
+    assert doubt.text in gdsr(made_at(50).recording).warnings
 
 
 def test_a_wrong_front_end_or_model_is_refused(tmp_path):

@@ -54,6 +54,8 @@ def mount_of(lever_arm: str, angles_deg: str) -> "Mount":
 def _three_numbers(text: str, option: str) -> tuple[float, float, float]:
     try:
         first, second, third = map(float, text.split(","))
+        if not all(map(math.isfinite, (first, second, third))):
+            raise ValueError
     except ValueError as error:
         raise InputError(f"{option} takes three numbers with commas between them, not {text!r}") from error
     return first, second, third

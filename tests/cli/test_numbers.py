@@ -87,3 +87,9 @@ CALLS = {
 def test_the_library_names_the_quantity(walk, call, name, value):
     with pytest.raises(InputError, match=name.split("_")[0]):
         CALLS[call][name](walk, value)
+
+
+@pytest.mark.parametrize("flag", ["--mount", "--lever-arm"])
+def test_an_option_of_three_numbers_is_named_too(cli, tmp_path, flag):
+    done = cli("synth", "curve", "arc", "-o", tmp_path / "a.csv", flag, "0,nan,0")
+    assert (done.code, flag in done.err) == (2, True)

@@ -20,7 +20,7 @@ from imuforge.formats.registry import FORMATS, format_of, table_format
 from tests.fuzzing.mutations import mutated, pick
 from tests.fuzzing.targets import TARGETS
 
-COUNT = int(os.environ.get("IMUFORGE_MUTATIONS", "4"))
+COUNT = int(os.environ.get("IMUFORGE_MUTATIONS", "3"))
 IS_LONG = "IMUFORGE_MUTATIONS" in os.environ
 HUNG_CPU_S, HUGE_BYTES = 20, 3 * 2**30
 

@@ -68,7 +68,7 @@ class Calibration:
             scales = {method: float(scale) for method, scale in stored["scales"].items()}
             height_m = None if stored.get("height_m") is None else float(stored["height_m"])
             placement, distance_m = str(stored["placement"]), float(stored["distance_m"])
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f"the calibration is damaged ({error!r}); {_REMEDY}") from error
         from_version_1 = stored["version"] == 1 or stored.get("from_version_1") is True
         return cls(scales, placement, distance_m, height_m, stored.get("running") is True, from_version_1)

@@ -32,7 +32,15 @@ MODELS = (
         _PEOPLE,
         ("everyday", "motionsense", "mocap"),
     ),
-    Shipped("pdr3d", ("pdr3d --pocket-data {data}/motionsense --seed 0 -o {out}",), _PEOPLE, _POCKETS),
+    Shipped(
+        "pdr3d",
+        (
+            "pdr3d --pocket-data {data}/motionsense --everyday {data}/everyday --known {data}/distances/dsads "
+            "--seed 0 -o {out}",
+        ),
+        _PEOPLE,
+        (*_POCKETS, *_EVERYDAY, "distances/dsads"),
+    ),
     *(
         Shipped(f"speed-{name}", (f"speed --architecture {name} --seed 0 --checkpoints {{work}} -o {{out}}",), _PEOPLE)
         for name in ARCHITECTURES

@@ -84,6 +84,7 @@ GOOD = Calibration({"steps": 1.1}, "hand", 20.0).to_dict()
         ("[1]", "not a calibration"),
         (json.dumps(GOOD | {"version": 3}), "upgrade"),
         (json.dumps(GOOD | {"scales": [1]}), "damaged"),
+        (json.dumps(GOOD | {"scales": {"steps": 10**400}}), "damaged"),
         (json.dumps(GOOD | {"scales": {"steps": float("nan")}}), "outside"),
     ],
 )

@@ -1,6 +1,6 @@
 """A sensor in the hand, in a pocket or at the waist: the steps of pdr3d, joined into a smooth path."""
 
-from collections import deque
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,6 +11,7 @@ from imuforge.core.frames import IDENTITY_WXYZ
 from imuforge.recon.live.clock import TICK_S
 from imuforge.recon.live.motion import Tick
 from imuforge.recon.live.watch import Watch
+from imuforge.recon.pdr3d.climb import REVISED_STEPS
 from imuforge.recon.pdr3d.extrema import HOP
 from imuforge.recon.pdr3d.footfalls import ACC, GYR, LONGEST_STEP_S, QUAT
 from imuforge.recon.pdr3d.pedometer import Pedometer, Step
@@ -21,6 +22,7 @@ FOLLOW_RADPS = 2.5
 VERDICT_S = 3.5
 """A step counts only if, within this time, the watch says that the person is going somewhere."""
 CHANGE_S = 1.0
+REVISION_MPS = 1.5
 
 
 class BodyMotion:
@@ -34,12 +36,15 @@ class BodyMotion:
         self._pedometer, self._watch, self._height_m = pedometer, watch, height_m
         self._posture = (watch.posture, watch.fell)
         self._level_m = level_m(*self._posture, watch.place, height_m)
-        self._waiting: deque[Step] = deque()
+        self._waiting: dict[int, Step] = {}
+        self._taken: dict[int, Step] = {}
+        self._newest = 0
         self._clock_s = 0.0
         self._block = np.zeros((HOP, 10))
         self._filled = 0
-        self._due: Iterator[Step] = iter(())
+        self._due: Iterator[list[Step]] = iter(())
         self._stepped_m: Floats = np.zeros(3)
+        self._owed_m: Floats = np.zeros(3)
         self._lead_m: Floats = np.zeros(3)
         self._offset_mps2: Floats = np.zeros(3)
         self._lead_left_s = 0.0
@@ -47,6 +52,7 @@ class BodyMotion:
 
     def advance(self, tick: Tick) -> None:
         self._count_steps(tick)
+        self._pay_revisions()
         self._take_posture()
         # The lead reaches each step's end when the next one is due, and so moves at the walker's own speed.
         lead_mps = (self._stepped_m - self._lead_m) / max(self._lead_left_s, TICK_S)
@@ -65,20 +71,44 @@ class BodyMotion:
         self._filled = (self._filled + 1) % HOP
         self._since_step_s += TICK_S
         if not self._filled:
+            self._pedometer.has_gyroscope = self._watch.has_gyroscope
             self._due = self._pedometer.push(self._block)
-        elif step := next(self._due, None):
-            self._waiting.append(step)
+        else:
+            for step in next(self._due, ()):
+                self._hear_of(step)
         self._clock_s += TICK_S
-        if self._waiting and self._watch.travels:
-            self._take(self._waiting.popleft())
-        elif self._waiting and self._clock_s - self._waiting[0].end_s > VERDICT_S:
-            self._waiting.popleft()
+        if oldest := next(iter(self._waiting.values()), None):
+            if self._watch.travels:
+                self._take(self._waiting.pop(oldest.number))
+            elif self._clock_s - oldest.end_s > VERDICT_S:
+                del self._waiting[oldest.number]
         if self._pedometer.still or self._since_step_s > LONGEST_STEP_S:
             self.state = STILL
 
-    def _take(self, step: Step) -> None:
+    def _hear_of(self, step: Step) -> None:
+        """A step that was revised after it was taken moves the track by the difference. One passed over stays so."""
+        if step.number in self._taken:
+            self._owed_m += self._move_m(step) - self._move_m(self._taken[step.number])
+            self._taken[step.number] = step
+        elif step.number > self._newest or step.number in self._waiting:
+            self._waiting[step.number], self._newest = step, max(self._newest, step.number)
+
+    def _pay_revisions(self) -> None:
+        """At a walker's pace, so that the track does not leap, and a verdict that is soon taken back hardly shows."""
+        if owed_m := math.hypot(*self._owed_m.tolist()):
+            paid_m = self._owed_m * min(REVISION_MPS * TICK_S / owed_m, 1)
+            self._stepped_m += paid_m
+            self._owed_m -= paid_m
+
+    def _move_m(self, step: Step) -> Floats:
         x, y, z = step.move_m
-        self._stepped_m += step.move_m if self._watch.has_gyroscope else (np.hypot(x, y), 0, z)
+        return step.move_m if self._watch.has_gyroscope else np.array([np.hypot(x, y), 0, z])
+
+    def _take(self, step: Step) -> None:
+        self._stepped_m += self._move_m(step)
+        self._taken[step.number] = step
+        if len(self._taken) > REVISED_STEPS:
+            del self._taken[next(iter(self._taken))]
         self._lead_left_s = max(self._lead_left_s, 0) / 2 + step.end_s - step.start_s
         self._since_step_s, self.state = 0.0, step.state
 

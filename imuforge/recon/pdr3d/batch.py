@@ -1,4 +1,4 @@
-"""The method on a whole recording: the live core, with each step put back at the time it was taken."""
+"""The method on a whole recording: the live core, with each step as last revised, at the time it was taken."""
 
 from collections.abc import Iterator, Sequence
 
@@ -23,7 +23,8 @@ from imuforge.recon.result import Estimate
 def estimate(piece: Piece, placement: str) -> Estimate:
     walker = walker_for(piece.settings, "pdr3d", placement)
     pedometer = Pedometer(load_coefficients(piece.settings.model or walker.model_file("pdr3d")), placement, walker)
-    steps = [step for block in blocks_of(piece) for step in pedometer.push(block)]
+    reported = (step for block in blocks_of(piece) for steps in pedometer.push(block) for step in steps)
+    steps = list({step.number: step for step in reported}.values())
     time_s, north_rad = piece.recording.time_s, _north_rad(piece)
     pos_m, state = _path(steps, time_s - time_s[0])
     turn = from_heading(np.array(north_rad or 0.0))

@@ -1,5 +1,6 @@
 """From samples to footfalls: stillness, rhythm, and what each step measured."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -7,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from imuforge.core.arrays import Floats
+from imuforge.core.frames import heading_between
 from imuforge.recon.pdr3d.extrema import HOP, RATE_HZ, WINDOW, Beat, BeatFinder
 
 ACC, GYR, QUAT = slice(0, 3), slice(3, 6), slice(6, 10)
@@ -24,16 +26,22 @@ class Footfall:
     """One step, from peak to peak. `beats` are the three that span its stride, and `samples` that stride's rows.
 
     Everything is measured over a stride, because a sensor on one side feels the left and right steps differently.
+    `before_mps` is the integral of acceleration from the first sample of all up to the stride.
     """
 
     start_s: float
     end_s: float
     beats: tuple[Beat, Beat, Beat]
     samples: Floats
+    before_mps: Floats
 
     @property
     def stride_s(self) -> Floats:
         return np.array([beat.peak_row / RATE_HZ for beat in self.beats[::2]])
+
+    @property
+    def middle_s(self) -> float:
+        return (self.beats[0].peak_row + self.beats[2].peak_row) / (2 * RATE_HZ)
 
     @property
     def cadence_hz(self) -> float:
@@ -46,6 +54,23 @@ class Footfall:
     @property
     def valley_mps2(self) -> float:
         return (self.beats[1].valley_mps2 + self.beats[2].valley_mps2) / 2
+
+    @cached_property
+    def vel_mps(self) -> Floats:
+        """The stride's mean velocity by integration. It drifts, so only its changes tell anything."""
+        count = len(self.samples)
+        return np.asarray(self.before_mps + np.arange(count, 0, -1) @ self.samples[:, ACC] / (count * RATE_HZ))
+
+    @cached_property
+    def bounce_mps(self) -> Floats:
+        """For each sample, vertical velocity about its mean over the stride."""
+        return centred(np.cumsum(centred(self.samples[:, 2]))) / RATE_HZ
+
+    @cached_property
+    def turn_radps(self) -> float:
+        """About the vertical. A limb is in the same pose at both ends of a stride, so its swing does not count."""
+        turn_rad = heading_between(self.samples[-1, QUAT], self.samples[0, QUAT])
+        return math.remainder(turn_rad, math.tau) * self.cadence_hz / 2
 
     @cached_property
     def swing_rad2(self) -> Floats:
@@ -64,6 +89,7 @@ class FootfallFinder:
 
     def __init__(self) -> None:
         self.still = True
+        self.vel_mps: Floats = np.zeros(3)
         self._recent = np.zeros((_KEPT, 10))
         self._end_row = 0
         self._finder = BeatFinder()
@@ -72,6 +98,7 @@ class FootfallFinder:
     def push(self, block: Floats) -> list[Footfall]:
         self._recent = np.concatenate([self._recent[HOP:], block])
         self._end_row += HOP
+        self.vel_mps = self.vel_mps + block[:, ACC].sum(axis=0) / RATE_HZ
         spread = self._recent[-min(round(STILL_WINDOW_S * RATE_HZ), self._end_row) :, :6].var(axis=0)
         self.still = bool(spread[ACC].sum() < STILL_ACC_MPS2**2 and spread[GYR].sum() < STILL_GYR_RADPS**2)
         beats = self._finder.find(self._recent[-WINDOW:, 2], self._end_row)
@@ -89,7 +116,17 @@ class FootfallFinder:
         first, middle, last = self._run[-3:]
         offset = _KEPT - self._end_row
         samples = self._recent[first.peak_row + offset : last.peak_row + offset]
+        before_mps = self.vel_mps - self._recent[first.peak_row + offset :, ACC].sum(axis=0) / RATE_HZ
         rows = [middle.peak_row, last.peak_row]
         if len(self._run) == 3:  # the walk has only now shown itself, so its first two steps are owed
             rows = [max(2 * first.peak_row - middle.peak_row, 0), first.peak_row, *rows]
-        return [Footfall(a / RATE_HZ, b / RATE_HZ, (first, middle, last), samples) for a, b in pairwise(rows) if a < b]
+        beats = (first, middle, last)
+        return [Footfall(a / RATE_HZ, b / RATE_HZ, beats, samples, before_mps) for a, b in pairwise(rows) if a < b]
+
+
+def centred(values: Floats) -> Floats:
+    return np.asarray(values - values.sum(axis=0) / len(values))
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.vdot(values, values) / len(values)))

@@ -5,9 +5,9 @@ import numpy as np
 from imuforge.body import activities
 from imuforge.core.arrays import Floats
 from imuforge.recon.pdr3d.extrema import RATE_HZ
-from imuforge.recon.pdr3d.footfalls import Footfall
+from imuforge.recon.pdr3d.footfalls import Footfall, centred, rms
 
-WALK, STAIRS_UP = map(activities.GAITS.index, (activities.WALK, activities.STAIRS_UP))
+WALK, JOG, STAIRS_UP, STAIRS_DOWN = range(len(activities.GAITS))
 """Rows of the coefficients. The gaits on the level come before those on stairs."""
 FIGURES = 14
 _TINY = 1e-3
@@ -20,16 +20,16 @@ def rhythm_figures(footfall: Footfall) -> Floats:
     """What tells gaits apart, whichever way the sensor is mounted. The last figure is a constant 1."""
     _, before, last = footfall.beats
     rise_mps2 = footfall.peak_mps2 - footfall.valley_mps2
-    vertical_mps2 = _centred(footfall.samples[:, 2])
-    bounce_mps = _centred(np.cumsum(vertical_mps2)) / RATE_HZ
-    bounce_m = _centred(np.cumsum(bounce_mps)) / RATE_HZ
+    vertical_mps2 = centred(footfall.samples[:, 2])
+    bounce_mps = footfall.bounce_mps
+    bounce_m = centred(np.cumsum(bounce_mps)) / RATE_HZ
     swing_rad2 = footfall.swing_rad2
     sizes = [
         footfall.cadence_hz,
         rise_mps2,
-        _rms(vertical_mps2),
-        _rms(bounce_mps),
-        _rms(_centred(footfall.samples[:, :2])),
+        rms(vertical_mps2),
+        rms(bounce_mps),
+        rms(centred(footfall.samples[:, :2])),
         np.sqrt(swing_rad2.mean()),
     ]
     shapes = [
@@ -62,15 +62,7 @@ class GaitBuffer:
         return self._gait
 
 
-def _centred(values: Floats) -> Floats:
-    return np.asarray(values - values.sum(axis=0) / len(values))
-
-
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.vdot(values, values) / len(values)))
-
-
 def _likeness(first: Floats, second: Floats) -> float:
     """Correlation, where `first` is centred already."""
-    second = _centred(second)
-    return float(first @ second) / len(first) / (_rms(first) * _rms(second) + 1e-12)
+    second = centred(second)
+    return float(first @ second) / len(first) / (rms(first) * rms(second) + 1e-12)

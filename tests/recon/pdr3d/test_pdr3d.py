@@ -7,7 +7,9 @@ from scipy.spatial.transform import Rotation
 
 import imuforge
 from imuforge import synth
-from imuforge.nets.files import save_model
+from imuforge.core.files import MODELS_DIR
+from imuforge.nets.files import load_model, save_model
+from imuforge.recon import Calibration
 from imuforge.recon.pdr3d.extrema import denoised
 from imuforge.recon.pdr3d.rhythm import STAIRS_UP, WALK, GaitBuffer
 from imuforge.signal.resampling import resample
@@ -104,9 +106,25 @@ def test_a_file_without_the_coefficients_is_refused(tmp_path):
         run(made().recording, model=tmp_path / "empty.safetensors")
 
 
+def test_coefficients_of_the_wrong_shape_are_refused(tmp_path):
+    arrays, _ = load_model(MODELS_DIR / "pdr3d.safetensors", "pdr3d")
+    save_model(tmp_path / "cut.safetensors", "pdr3d", arrays | {"thigh.powers": arrays["thigh.powers"][:, 1:]}, {})
+    with pytest.raises(imuforge.InputError, match="powers"):
+        run(made().recording, model=tmp_path / "cut.safetensors")
+
+
+def test_models_and_calibrations_of_version_1_give_what_they_gave(real_data, tmp_path):
+    recording = imuforge.read(real_data / "motionsense" / "ups_3" / "sub_1.csv.gz", rate_hz=50)
+    Calibration({"pdr3d": 0.824}, "pocket", 36.0, from_version_1=True).save(tmp_path / "me.json")
+    by_model = run(recording, model=MODELS_DIR / "version1" / "pdr3d.safetensors").trajectory
+    calibrated = run(recording, calibration=tmp_path / "me.json").trajectory
+    np.testing.assert_allclose(by_model.pos_m[-1], [-4.682, 3.914, 9.197], atol=0.005)
+    np.testing.assert_allclose(calibrated.pos_m[-1], [-3.779, 3.441, 9.197], atol=0.005)
+
+
 def test_a_real_walk(real_data):
     stem = real_data / "tracks" / "hand" / "oxiod_walk1"
     track = run(imuforge.read(f"{stem}.imu.csv.gz"), "hand").trajectory
     figures = imuforge.evaluate(track, imuforge.read_trajectory(f"{stem}.truth.csv.gz"))
-    assert figures.distance_error_pct < 25
+    assert figures.distance_error_pct < 10
     assert figures.height_rmse_m < 0.3

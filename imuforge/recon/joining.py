@@ -50,7 +50,7 @@ class Joiner:
             return self._lone
         track = {name: collector.whole() for name, collector in self._collectors.items()}
         for rows in blocks(len(track["time_s"]) if self._north_rad else 0):
-            for name, values in _turned(_rows(track, rows), -(self._north_rad or 0)).items():
+            for name, values in turned_columns(_rows(track, rows), -(self._north_rad or 0)).items():
                 track[name][rows] = values
         whole = Trajectory(**track)  # type: ignore[arg-type]
         return Estimate(whole, (*self._notes,), dict(self._totals), (*self._segments,), self._north_rad is not None)
@@ -59,12 +59,12 @@ class Joiner:
         first, count, tail = self._shared, len(track["time_s"]), self._tail
         head = _rows(track, slice(max(first, 1)))
         turn_rad = self._turn_rad(head, faces_north)
-        head = _turned(head, turn_rad)
+        head = turned_columns(head, turn_rad)
         if first:
             self._collect(tail := _faded(tail, head))
 
         def moved(rows: slice) -> Columns:
-            part = _turned(_rows(track, rows), turn_rad)
+            part = turned_columns(_rows(track, rows), turn_rad)
             if tail:
                 part["pos_m"] = part["pos_m"] - head["pos_m"][-1] + tail["pos_m"][-1]
             if not first and "pos_std_m" in part and "pos_std_m" in tail:  # it is no surer of where it starts
@@ -99,7 +99,7 @@ class Joiner:
 
 def turned(track: Trajectory, angle_rad: float) -> Trajectory:
     """The same motion after a turn about the world's z axis."""
-    return replace(track, **_turned(_columns(track), angle_rad))  # type: ignore[arg-type]
+    return replace(track, **turned_columns(_columns(track), angle_rad))  # type: ignore[arg-type]
 
 
 def turn_between_rad(quat_wxyz: Floats, onto_wxyz: Floats) -> float:
@@ -115,7 +115,7 @@ def _rows(track: Columns, rows: slice) -> Columns:
     return {name: values[rows] for name, values in track.items()}
 
 
-def _turned(track: Columns, angle_rad: float) -> Columns:
+def turned_columns(track: Columns, angle_rad: float) -> Columns:
     turn = from_heading(np.array(angle_rad))
     matrix = to_matrices(turn).T
     by = {"pos_m": matrix, "vel_mps": matrix, "quat_wxyz": compose(turn, np.eye(4))}

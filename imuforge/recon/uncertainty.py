@@ -16,6 +16,7 @@ from imuforge.core.sampling import MAX_GAP_S, interpolate, latest_rows
 from imuforge.core.trajectory import Trajectory
 from imuforge.recon.result import Estimate, Stretch
 from imuforge.signal.averages import Series, moving_mean
+from imuforge.signal.parts import gathered
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def with_drift(track: Trajectory, stretches: Sequence[Stretch], sees_turns: bool
     if not sees_turns:
         drift[:, 1] = _UNSEEN_TURNS_RAD_PER_ROOT_S
     hidden_s = np.diff(np.cumsum(np.r_[0, track.time_s[gaps + 1] - track.time_s[gaps]])[np.searchsorted(gaps, rows)])
-    spreads_m = _drawn_spread_m(time_s, track.pos_m[rows], drift, hidden_s)
+    spreads_m = _drawn_spread_m(time_s, gathered(track.pos_m, rows), drift, hidden_s)
 
     def widened(some_s: Floats, std_m: Floats) -> Floats:
         level_m2, height_m2 = (np.interp(some_s, time_s, spread_m) ** 2 for spread_m in spreads_m)

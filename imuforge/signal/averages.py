@@ -1,5 +1,7 @@
 """Moving averages along the first axis."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +12,7 @@ from imuforge.signal.windows import cut
 
 Series = NDArray[Any]
 """Real or complex values along the first axis."""
+_FEW_ROWS = 2000
 
 
 def column(weights: Series, like: Series) -> Series:
@@ -25,21 +28,65 @@ def at_rows(values: Series, rows: Floats) -> Series:
     return np.asarray(low + (high - low) * column(rows - below, values))
 
 
+class Means:
+    """The mean from each fractional row in `first` to the one in `last`, for any signal of `count` rows.
+
+    Row k covers k - 0.5 to k + 0.5.
+    """
+
+    def __init__(self, first: Floats, last: Floats, count: int) -> None:
+        first = np.clip(first + 0.5, 0, count - 1e-3)
+        last = np.clip(last + 0.5, first + 1e-3, count)
+        self._rows = [np.minimum(edge.astype(np.intp), count - 1) for edge in (first, last)]
+        self._shares, self._widths = [first - self._rows[0], last - self._rows[1]], last - first
+
+    def __call__(self, values: Series) -> Series:
+        values = np.asarray(values, np.result_type(values, float))
+        sums = _sums_before(values)
+        start, end = (values.take(rows, axis=0) for rows in self._rows)
+        for edge, rows, share in zip((start, end), self._rows, self._shares, strict=True):
+            edge *= column(share, values)
+            edge += sums.take(rows, axis=0)
+        end -= start
+        end *= column(1 / self._widths, values)
+        return end
+
+
 def mean_between(values: Series, first: Floats, last: Floats) -> Series:
-    """The mean from each fractional row in `first` to the one in `last`. Row k covers k - 0.5 to k + 0.5."""
-    sums = np.zeros((len(values) + 1, *values.shape[1:]), np.result_type(values, float))
-    np.cumsum(values, axis=0, out=sums[1:])
-    first = np.clip(first + 0.5, 0, len(values) - 1e-3)
-    last = np.clip(last + 0.5, first + 1e-3, len(values))
-    return np.asarray((at_rows(sums, last) - at_rows(sums, first)) / column(last - first, values))
+    return Means(first, last, len(values))(values)
 
 
 def moving_mean(values: Series, width_rows: float, passes: int = 1) -> Series:
     """A centred mean that narrows at the ends. Two passes weigh by a triangle, three nearly by a Gaussian."""
-    rows = np.arange(len(values), dtype=float)
+    count, reach = len(values), int(width_rows / 2 + 0.5)
+    if count < 4 * reach + _FEW_ROWS or width_rows < 1:
+        rows = np.arange(count, dtype=float)
+        means: Callable[[Series], Series] = Means(rows - width_rows / 2, rows + width_rows / 2, count)
+    else:
+        means = partial(_long_moving_mean, width_rows=width_rows, reach=reach)
     for _ in range(passes):
-        values = mean_between(values, rows - width_rows / 2, rows + width_rows / 2)
+        values = means(values)
     return values
+
+
+def _long_moving_mean(values: Series, width_rows: float, reach: int) -> Series:
+    """Away from the ends, each mean has the same rows around it: whole ones, and a share of those at `reach`."""
+    values = np.asarray(values, np.result_type(values, float))
+    sums, means = _sums_before(values), np.empty_like(values)
+    inner = np.add(values[2 * reach :], values[: -2 * reach], out=means[reach:-reach])
+    inner *= width_rows / 2 + 0.5 - reach
+    inner += sums[2 * reach : -1] - sums[1 : -2 * reach]
+    inner /= width_rows
+    ends = np.r_[:reach, 3 * reach : 4 * reach]
+    near_ends = np.concatenate([values[: 2 * reach], values[-2 * reach :]])
+    means[np.r_[:reach, -reach:0]] = mean_between(near_ends, ends - width_rows / 2, ends + width_rows / 2)
+    return means
+
+
+def _sums_before(values: Series) -> Series:
+    sums = np.zeros((len(values) + 1, *values.shape[1:]), values.dtype)
+    np.cumsum(values, axis=0, out=sums[1:])
+    return sums
 
 
 def padded_mean(values: Floats, width: int, mode: Literal["edge", "symmetric"]) -> Floats:

@@ -5,11 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Floats, Ints
 from imuforge.core.long_arrays import Array, blocks, blocks_of, joined, release
 
 MOST_ROWS = 1_100_000
 """Three hours at 100 Hz. No method takes more than 400 MB for so many."""
+_SCATTERED_BYTES = 2**18
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,13 @@ def _prime_from(least: int) -> int:
         if least == 1
         else next(n for n in itertools.count(max(least, 11)) if all(n % factor for factor in range(2, n)))
     )
+
+
+def gathered(values: Array, rows: Ints) -> Array:
+    """`values[rows]`, for rows that lie far apart. Each one that is read can bring megabytes of a long array in."""
+    if len(values) <= MOST_ROWS or not len(rows):
+        return values.take(rows, axis=0)
+    return joined(values.take(rows[some], axis=0) for some in blocks(len(rows), _SCATTERED_BYTES))
 
 
 def peak(values: Floats) -> float:

@@ -13,6 +13,7 @@ from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.frames import rotate, to_matrices
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
+from imuforge.signal.parts import gathered
 
 _RATE_HZ = 60.0
 _MEANS = 5
@@ -133,10 +134,10 @@ def _thinned(recording: Recording, starts: Ints, length: int) -> tuple[Floats, F
     merged = _merged(recording)
     rows = np.minimum(starts[:, None] + np.arange(0, length - merged + 1, merged), len(recording) - merged)
     acc_mps2, gyr_radps = (
-        sum((values.take(rows + k, axis=0) for k in range(1, merged)), values.take(rows, axis=0)) / merged
+        sum((gathered(values, rows + k) for k in range(1, merged)), gathered(values, rows)) / merged
         for values in (recording.acc_mps2, recording.require_gyr())
     )
-    return acc_mps2, gyr_radps, np.gradient(recording.time_s[rows], axis=1)[..., None]
+    return acc_mps2, gyr_radps, np.gradient(gathered(recording.time_s, rows), axis=1)[..., None]
 
 
 def _as_means(weights: Floats) -> Floats:

@@ -11,7 +11,7 @@ from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.health.gravity import GravityWindows
 from imuforge.recon.health.out_of_range import clipped_rows
-from imuforge.signal.parts import group_by_group, thinned
+from imuforge.signal.parts import gathered, group_by_group, thinned
 from imuforge.signal.windows import cut, spread_starts
 
 WINDOW_S = 4.0
@@ -52,7 +52,9 @@ class Moments:
         if not len(starts):
             return None
         rows = starts[:, None] + np.arange(0, self.length, max(self.length // 40, 1))
-        ranked = starts[np.argsort(-self.recording.require_gyr()[rows].var(axis=1).sum(axis=1), kind="stable")]
+        ranked = starts[
+            np.argsort(-gathered(self.recording.require_gyr(), rows).var(axis=1).sum(axis=1), kind="stable")
+        ]
         return GravityWindows.of(self.recording, _spread(ranked[: max(len(ranked) // 2, _MOST_WINDOWS)]), self.length)
 
     def strides(self) -> GravityWindows | None:

@@ -80,7 +80,7 @@ def _wild(sensor: Sensor, values: Floats, acc_mps2: Floats) -> Bools:
 
 def _spikes(gyr_radps: Floats) -> tuple[Ints, Ints]:
     """The rows and axes of single readings that tower over all their neighbours, on every axis."""
-    rows, axes = np.nonzero(np.abs(gyr_radps) > _SPIKE_RADPS)
+    rows, axes = np.divmod(np.flatnonzero(np.abs(gyr_radps) > _SPIKE_RADPS), 3)
     offsets = np.r_[-_SPIKE_REACH:0, 1 : _SPIKE_REACH + 1]
     lone = np.abs(gyr_radps[rows, axes]) > 2 * np.abs(gyr_radps[rows - 1, axes])
     rows, axes = rows[lone], axes[lone]

@@ -91,10 +91,14 @@ class Blocks:
         return np.asarray(quat / norms(quat)[:, None])
 
     def _integrate_gyroscope(self) -> Floats:
-        rates = np.ascontiguousarray(self.gyr_radps.transpose(1, 0, 2)) * self.sample_s
+        x, y, z = np.ascontiguousarray(self.gyr_radps.T) * self.sample_s
         # The cross product corrects for coning: a rate whose axis moves within one sample.
-        steps = from_rotvec((rates[:-1] + rates[1:]) / 2 + np.cross(rates[:-1], rates[1:]) / 12)
-        turns = [np.broadcast_to(IDENTITY_WXYZ, (self.count, 4))]
-        for step in steps:
-            turns.append(compose(turns[-1], step))
-        return np.stack(turns, axis=1)
+        rotvec_rad = [
+            (a[:-1] + a[1:]) / 2 + (b[:-1] * c[1:] - c[:-1] * b[1:]) / 12
+            for a, b, c in ((x, y, z), (y, z, x), (z, x, y))
+        ]
+        turns = np.empty((self.size + 1, self.count, 4))
+        turns[0], turns[1:] = IDENTITY_WXYZ, from_rotvec(np.stack(rotvec_rad, axis=-1))
+        for row in range(2, len(turns)):
+            turns[row] = compose(turns[row - 1], turns[row])
+        return np.ascontiguousarray(turns.transpose(1, 0, 2))

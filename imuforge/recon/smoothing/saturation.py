@@ -36,10 +36,10 @@ class Restored:
 
 def _restore(values: Floats, least_range: float, longest: int) -> tuple[Floats, Bools]:
     mended, clipped = values.copy(), np.zeros(len(values), bool)
-    for axis in range(values.shape[1]):
-        for sign in (1, -1):
-            signal = sign * values[:, axis]
-            runs = _flat_tops(signal, least_range)
+    for axis, channel in enumerate(np.ascontiguousarray(values.T)):
+        for sign, signal in ((1, channel), (-1, -channel)):
+            if not len(runs := _flat_tops(signal, least_range)):
+                continue
             rows, arches, bulge = _arches(signal, runs[runs[:, 1] - runs[:, 0] <= longest])
             # Peaks that merely happen to be equally high are round, and an arch adds nothing to them.
             if bulge > 2 * FLAT or (runs[:, 1] - runs[:, 0] > longest).any():

@@ -1,7 +1,6 @@
 """Long recordings in overlapping spans, so that memory stays bounded and the sensor's errors may change."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +9,7 @@ from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.core.frames import compose, continuous, heading_rad, inverse
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
-from imuforge.recon.joining import turned
+from imuforge.recon.joining import turned, turned_columns
 from imuforge.recon.north import north_correction_rad
 from imuforge.recon.piece import Piece
 from imuforge.recon.result import Estimate
@@ -44,16 +43,16 @@ def _edges(piece: Piece, span_s: float, overlap_s: float) -> Ints:
 
 def _fade_in(whole: dict[str, Floats], part: Trajectory, start: int, overlap: int) -> None:
     shared = slice(start, start + overlap)
-    if overlap and part.quat_wxyz is not None:
-        part = turned(part, _mean_turn_rad(part.quat_wxyz[:overlap], whole["quat_wxyz"][shared]))
-        part = replace(part, pos_m=part.pos_m + (whole["pos_m"][shared] - part.pos_m[:overlap]).mean(axis=0))
+    new = {name: getattr(part, name) for name in whole}
+    new["quat_wxyz"] = continuous(new["quat_wxyz"])
+    if overlap:
+        new = turned_columns(new, _mean_turn_rad(new["quat_wxyz"][:overlap], whole["quat_wxyz"][shared]))
+        new["pos_m"] += (whole["pos_m"][shared] - new["pos_m"][:overlap]).mean(axis=0)
+        new["quat_wxyz"] *= -1 if new["quat_wxyz"][0] @ whole["quat_wxyz"][start] < 0 else 1
     share = np.sin(np.linspace(0, np.pi / 2, overlap))[:, None] ** 2
     for name, values in whole.items():
-        new = getattr(part, name)
-        if name == "quat_wxyz":
-            new = continuous(new) * (-1 if overlap and new[0] @ values[start] < 0 else 1)
-        values[shared] += share * (new[:overlap] - values[shared])
-        values[start + overlap : start + len(part)] = new[overlap:]
+        values[shared] += share * (new[name][:overlap] - values[shared])
+        values[start + overlap : start + len(part)] = new[name][overlap:]
     whole["quat_wxyz"][shared] /= norms(whole["quat_wxyz"][shared])[:, None]
 
 

@@ -1,12 +1,13 @@
 """The beat of the steps: how fast, how strong, and where in its cycle each moment lies."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from imuforge.core.arrays import Floats, true_runs
 from imuforge.recon.walking.signals import RATE_HZ, TICK_ROWS, GaitSignals, from_ticks, to_ticks
-from imuforge.signal.averages import Series, mean_between, moving_mean
+from imuforge.signal.averages import Means, Series, moving_mean
 from imuforge.signal.weights import ramp
 from imuforge.signal.windows import cut
 
@@ -33,30 +34,47 @@ class StepRhythm:
 
     def stride_mean(self, values: Series) -> Series:
         """The mean over the two steps around each row, which cancels whatever repeats with the gait."""
-        return _cycle_mean(values, self.steps, 2.0)
+        return self._over_strides(values)
 
     def at_ticks(self, values: Series) -> Series:
         return to_ticks(self.stride_mean(values))
 
     def harmonic(self, values: Series, per_step: float) -> Series:
-        """Complex amplitude, at ticks, of the part of `values` that repeats `per_step` times in a step."""
-        return 2 * self.at_ticks(values * np.exp(-2j * np.pi * per_step * self.steps))
+        """Complex amplitude, at ticks, of the part of `values` that repeats `per_step` times a step: 0.5, 1, 1.5..."""
+        return 2 * self.at_ticks(values * self._carrier ** round(2 * per_step))
+
+    @cached_property
+    def _over_strides(self) -> Means:
+        return _cycle_means(self.steps, 2.0)
+
+    @cached_property
+    def _carrier(self) -> Series:
+        """It turns back once in a stride."""
+        return np.asarray(np.exp(-1j * np.pi * self.steps))
 
 
 def find_rhythm(signals: GaitSignals) -> StepRhythm:
     """Pick the cadence from short spectra, then lock on to the phase of the vertical acceleration."""
     vertical = signals.acc_mps2[:, 2] - moving_mean(signals.acc_mps2[:, 2], 2 * RATE_HZ, passes=2)
     rough = np.cumsum(from_ticks(_rough_cadence_hz(vertical, signals))) / RATE_HZ
-    slip = np.unwrap(np.angle(_cycle_mean(_phasor(vertical, rough), rough, 1.0))) / (2 * np.pi)
+    phasor = _cycle_means(rough, 2.0)(vertical * np.exp(-2j * np.pi * rough))
+    slip = np.unwrap(np.angle(_cycle_means(rough, 1.0)(phasor))) / (2 * np.pi)
     cadence_hz = np.clip(np.gradient(rough + slip) * RATE_HZ, 0.7 * CADENCES_HZ[0], 1.1 * CADENCES_HZ[-1])
     steps = np.cumsum(cadence_hz) / RATE_HZ
-    cadence_hz, amplitude_mps2 = _cycle_mean(cadence_hz, steps, 2.0), np.abs(_phasor(vertical, steps))
+    over_strides, carrier = _cycle_means(steps, 2.0), np.exp(-2j * np.pi * steps)
+
+    def amplitude(values: Series) -> Floats:
+        return np.asarray(2 * np.abs(over_strides(values * carrier)))
+
+    cadence_hz, amplitude_mps2 = over_strides(cadence_hz), amplitude(vertical)
     # At a wrist, the arm's swing can cancel the bounce, but not its overtone.
-    overtone_mps2 = np.abs(_phasor(vertical, 2 * steps, 4.0))
-    surge_mps2 = np.hypot(*(np.abs(_phasor(level, steps)) for level in signals.acc_mps2[:, :2].T))
+    overtone_mps2 = amplitude(vertical * carrier)
+    surge_mps2 = np.hypot(*map(amplitude, signals.acc_mps2[:, :2].T))
     slow = 1 - ramp(cadence_hz, *SLOW_HZ)
     beat_mps2 = np.sqrt(amplitude_mps2**2 + overtone_mps2**2 / 2 + SURGE_SHARE * slow * surge_mps2**2)
-    return StepRhythm(steps, cadence_hz, amplitude_mps2, _moving(vertical, steps, beat_mps2 * (1 + slow / 2)))
+    return StepRhythm(
+        steps, cadence_hz, amplitude_mps2, _moving(over_strides(vertical**2), steps, beat_mps2 * (1 + slow / 2))
+    )
 
 
 def _rough_cadence_hz(vertical_mps2: Floats, signals: GaitSignals) -> Floats:
@@ -91,20 +109,16 @@ def _power(values: Floats, frequencies_hz: Floats) -> Floats:
     return np.asarray(real**2 + imaginary**2)
 
 
-def _phasor(values: Floats, steps: Floats, cycles: float = 2.0) -> Series:
-    return 2 * _cycle_mean(values * np.exp(-2j * np.pi * steps), steps, cycles)
-
-
-def _cycle_mean(values: Series, steps: Floats, cycles: float) -> Series:
+def _cycle_means(steps: Floats, cycles: float) -> Means:
     rows = np.arange(len(steps), dtype=float)
     first = np.interp(steps - cycles / 2, steps, rows, left=-0.5)
-    return mean_between(values, first, np.interp(steps + cycles / 2, steps, rows, right=len(steps)))
+    return Means(first, np.interp(steps + cycles / 2, steps, rows, right=len(steps)), len(steps))
 
 
-def _moving(vertical_mps2: Floats, steps: Floats, amplitude_mps2: Floats) -> Floats:
+def _moving(power_m2ps4: Floats, steps: Floats, amplitude_mps2: Floats) -> Floats:
     """Walking is a beat that is strong enough, that makes up a fair share of the signal, and that goes on."""
-    share = amplitude_mps2**2 / 2 / (_cycle_mean(vertical_mps2**2, steps, 2.0) + 1e-9)
-    moving = ramp(amplitude_mps2, *FAINTEST_STEP_MPS2) * ramp(_cycle_mean(share, steps, 4.0), 0.02, 0.08)
+    share = amplitude_mps2**2 / 2 / (power_m2ps4 + 1e-9)
+    moving = ramp(amplitude_mps2, *FAINTEST_STEP_MPS2) * ramp(_cycle_means(steps, 4.0)(share), 0.02, 0.08)
     for start, stop in true_runs(moving > 0):
         # Averaging smears the first and last steps outwards; a walk begins where they reach half their strength.
         if start > 0:

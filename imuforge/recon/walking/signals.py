@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.core.frames import compose, inverse, rotate, to_rotvec
+from imuforge.core.frames import compose, inverse, rotate, to_matrices, to_rotvec
 from imuforge.recon.piece import Piece
 from imuforge.signal.averages import Series, at_rows, mean_between
 from imuforge.signal.integrals import running_integral
@@ -48,7 +48,7 @@ def signals_of(piece: Piece) -> GaitSignals:
         steering[rows][1:] = _turns_rad(quat[rows]) * piece.rate_hz - (gyr[rows][1:] + gyr[rows][:-1]) / 2
     steering[0] = 0
     nearest = np.minimum(np.rint(source_rows(piece)).astype(np.intp), len(quat) - 1)
-    axes = rotate(quat[nearest][:, None], np.eye(3))
+    axes = np.ascontiguousarray(to_matrices(quat.take(nearest, axis=0)).transpose(0, 2, 1))
     bias = np.median(piece.attitude.gyr_bias_radps[nearest[::TICK_ROWS]], axis=0)
     acc, vel = reduced(piece, piece.acc_world_mps2), reduced(piece, integrated_mps(piece))
     return GaitSignals(acc, vel, reduced(piece, gyr), reduced(piece, steering), axes, bias, piece.rate_hz)
@@ -56,8 +56,9 @@ def signals_of(piece: Piece) -> GaitSignals:
 
 def integrated_mps(piece: Piece) -> Floats:
     """Velocity by plain integration: right in its quick changes, and wrong in its slow ones."""
-    acc = piece.acc_world_mps2
-    return running_integral(acc - [0.0, 0.0, acc[:, 2].mean()], piece.rate_hz)
+    acc = piece.acc_world_mps2.copy()
+    acc[:, 2] -= acc[:, 2].mean()
+    return running_integral(acc, piece.rate_hz)
 
 
 def source_rows(piece: Piece) -> Floats:

@@ -1,6 +1,6 @@
 """How still the sensor is, against its own noise, and the gyroscope's offset while it lies at rest."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -21,13 +21,19 @@ class Stillness:
 
     def __init__(self, acc_mps2: Floats, gyr_radps: Floats, step_s: float) -> None:
         reach = max(round(WINDOW_S / step_s / 2 - 0.01), 1)
-        self.step_s, self.gyr_radps = step_s, gyr_radps
+        self.step_s, self.gyr_radps, self._block_acc_mps2 = step_s, gyr_radps, acc_mps2
         self._acc_mps2, self.acc_spread_mps2 = _mean_and_spread(acc_mps2, reach)
         _, self.gyr_spread_radps = _mean_and_spread(gyr_radps, reach)
-        _, self.brief_acc_spread_mps2 = _mean_and_spread(acc_mps2, 1)
-        _, self.brief_gyr_spread_radps = _mean_and_spread(gyr_radps, 1)
         self._acc_noise = float(np.clip(np.quantile(self.acc_spread_mps2, 0.02), *NOISE_MPS2))
         self._gyr_noise = float(np.clip(np.quantile(self.gyr_spread_radps, 0.02), *NOISE_RADPS))
+
+    @cached_property
+    def brief_acc_spread_mps2(self) -> Floats:
+        return _mean_and_spread(self._block_acc_mps2, 1)[1]
+
+    @cached_property
+    def brief_gyr_spread_radps(self) -> Floats:
+        return _mean_and_spread(self.gyr_radps, 1)[1]
 
     @cached_property
     def smooth(self) -> Bools:
@@ -83,5 +89,5 @@ def gyr_offset_radps(recording: Recording) -> Floats | None:
 def _mean_and_spread(values: Floats, reach: int) -> tuple[Floats, Floats]:
     padded = np.pad(values, ((reach, reach), (0, 0)), mode="edge")
     shifts = [padded[shift : shift + len(values)] for shift in range(2 * reach + 1)]
-    mean = np.mean(shifts, axis=0)
-    return mean, np.sqrt(np.mean([norms(shift - mean) ** 2 for shift in shifts], axis=0))
+    mean = reduce(np.add, shifts) / len(shifts)
+    return mean, np.sqrt(reduce(np.add, ((shift - mean) ** 2 for shift in shifts)) @ np.full(3, 1 / len(shifts)))

@@ -56,6 +56,25 @@ def mean_between(values: Series, first: Floats, last: Floats) -> Series:
     return Means(first, last, len(values))(values)
 
 
+def means_around(values: Floats, rows: Floats, step: float) -> Floats:
+    """A signal at another rate: at `rows`, which are `step` apart, each the mean over its own span."""
+    if step < 0.9:
+        return at_rows(values, rows)
+    size, inner = round(step), np.flatnonzero((rows >= step) & (rows < len(values) - step - 1))
+    if len(inner) < _FEW_ROWS or abs(step - size) * len(rows) > 1e-6:
+        return mean_between(values, rows - step / 2, rows + step / 2)
+    # At a whole number of rows each, sums are one product of matrices, which is many times quicker than a running sum.
+    first, last, means = inner[0], inner[-1] + 1, np.empty((len(rows), *values.shape[1:]))
+    start, share = divmod(rows[first] - size / 2 + 0.5, 1)
+    flat = values.reshape(len(values), -1)[int(start) :][: (len(inner) + 1) * size]
+    sums = flat[: len(inner) * size].reshape(len(inner), -1) @ np.tile(np.eye(flat.shape[1]), (size, 1))
+    means[first:last] = ((sums + share * np.diff(flat[::size], axis=0)) / size).reshape(-1, *values.shape[1:])
+    for ends, skipped, stop in ((slice(first), 0, int(start) + 1), (slice(last, None), int(rows[last - 1]), None)):
+        at = rows[ends] - skipped
+        means[ends] = mean_between(values[skipped:stop], at - step / 2, at + step / 2)
+    return means
+
+
 def moving_mean(values: Series, width_rows: float, passes: int = 1) -> Series:
     """A centred mean that narrows at the ends. Two passes weigh by a triangle, three nearly by a Gaussian."""
     count, reach = len(values), int(width_rows / 2 + 0.5)

@@ -72,8 +72,8 @@ def _prime_from(least: int) -> int:
 def gathered(values: Array, rows: Ints) -> Array:
     """`values[rows]`, for rows that lie far apart. Each one that is read can bring megabytes of a long array in."""
     if len(values) <= MOST_ROWS or not len(rows):
-        return values.take(rows, axis=0)
-    return joined(values.take(rows[some], axis=0) for some in blocks(len(rows), _SCATTERED_BYTES))
+        return values.take(rows, axis=0) if values.flags.c_contiguous else values[rows]  # `take` would copy it all
+    return joined(values[rows[some]] for some in blocks(len(rows), _SCATTERED_BYTES))
 
 
 def peak(values: Floats) -> float:

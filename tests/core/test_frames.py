@@ -60,3 +60,13 @@ def test_levelling_brings_any_direction_up():
     up = np.array([[0.0, 0, 9.8], [0, 0, -9.8], [1e-3, 0, -9.8], [3, -4, 1]])
     np.testing.assert_allclose(frames.rotate(frames.levelling(up), up)[:, :2], 0, atol=1e-4)
     assert (frames.rotate(frames.levelling(up), up)[:, 2] > 0).all()
+
+
+def test_long_batches_broadcast_as_short_ones_do():
+    turns, vectors = Rotation.random(20_001, rng=0), np.random.default_rng(0).normal(size=(20_001, 3))
+    quat = turns.as_quat(scalar_first=True)
+    np.testing.assert_allclose(frames.to_matrices(quat), turns.as_matrix(), atol=1e-12)
+    np.testing.assert_allclose(frames.rotate(quat, vectors), turns.apply(vectors), atol=1e-12)
+    np.testing.assert_allclose(frames.rotate(quat[:1], vectors), turns[0].apply(vectors), atol=1e-12)
+    np.testing.assert_allclose(frames.rotate(quat, vectors[0]), turns.apply(vectors[0]), atol=1e-12)
+    np.testing.assert_allclose(frames.rotate(quat[:, None], np.eye(3)), turns.inv().as_matrix(), atol=1e-12)

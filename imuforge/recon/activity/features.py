@@ -8,7 +8,7 @@ from imuforge.core.frames import inverse, rotate
 from imuforge.core.long_arrays import blocks
 from imuforge.core.recording import Recording
 from imuforge.core.units import GRAVITY_MPS2
-from imuforge.signal.averages import at_rows, mean_between
+from imuforge.signal.averages import means_around
 
 RATE_HZ = 20.0
 TICK_ROWS = 10
@@ -29,10 +29,9 @@ def rows_among(count: int, rate_hz: float, ticks: slice = slice(None)) -> Floats
 
 def at_rate(values: Floats, rate_hz: float, rows: Floats | None = None) -> Floats:
     """Even samples along the first axis as rows at `RATE_HZ`, each the mean over its span: all, or only `rows`."""
-    rows, half = rows_among(len(values), rate_hz) if rows is None else rows, rate_hz / RATE_HZ / 2
-    first = min(max(int(rows[0] - half) - 1, 0), len(values) - 1)
-    values, rows = values[first : int(rows[-1] + half) + 3], rows - first
-    return at_rows(values, rows) if half < 0.45 else mean_between(values, rows - half, rows + half)
+    rows, step = rows_among(len(values), rate_hz) if rows is None else rows, rate_hz / RATE_HZ
+    first = min(max(int(rows[0] - step) - 1, 0), len(values) - 1)
+    return means_around(values[first : int(rows[-1] + step) + 3], rows - first, step)
 
 
 def signals_of(recording: Recording, quat_wxyz: Floats, ticks: slice = slice(None)) -> Floats:

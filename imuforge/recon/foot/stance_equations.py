@@ -31,8 +31,8 @@ class StanceClaims:
             trust /= 1 + np.abs(doubt_m2ps2 - doubt_m2ps2[:, end, None]) * trust.sum(axis=1, keepdims=True)
             self._precision[knots] += trust.sum(axis=1)
             self._fall_mps[knots] += GRAVITY_MPS2 * blocks.step_s * (trust @ (blocks.progress + end))
-            carried = np.einsum("kn,kni->ki", trust, gained_mps[:, end, None] - gained_mps)
-            spin = blocks.moments(blocks.gyr_radps * trust[..., None], np.ones(blocks.size + 1))
+            carried = trust.sum(axis=1)[:, None] * gained_mps[:, end] - (trust[:, None] @ gained_mps)[:, 0]
+            spin = blocks.moments(blocks.gyr_radps, trust)
             rolling = spin[..., [1, 2, 0], [2, 0, 1]] - spin[..., [2, 0, 1], [1, 2, 0]]
             self._sums.append((knots, np.concatenate([carried[..., None], rolling], axis=2)))
 

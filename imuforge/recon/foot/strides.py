@@ -73,9 +73,12 @@ class FootStrides:
         """Take each level stride's change of height out of its swing."""
         rows = np.column_stack([self.lift_rows, self.land_rows]).ravel()
         error_m = np.r_[0.0, np.cumsum(self.move_m[:, 2] - self.rise_m)].repeat(2)[1:-1]
-        lowered_m = np.interp(np.arange(len(track)), rows, error_m)[:, None] * np.array([0, 0, 1])
-        vel_mps = None if track.vel_mps is None else track.vel_mps - np.gradient(lowered_m, track.time_s, axis=0)
-        return replace(track, pos_m=track.pos_m - lowered_m, vel_mps=vel_mps)
+        lowered_m = np.interp(np.arange(len(track)), rows, error_m)
+        pos_m, vel_mps = track.pos_m.copy(), None if track.vel_mps is None else track.vel_mps.copy()
+        pos_m[:, 2] -= lowered_m
+        if vel_mps is not None:
+            vel_mps[:, 2] -= np.gradient(lowered_m, track.time_s)
+        return replace(track, pos_m=pos_m, vel_mps=vel_mps)
 
     def states(self, time_s: Floats) -> Strings:
         lift_s, land_s = time_s[self.lift_rows], time_s[self.land_rows]

@@ -51,10 +51,8 @@ class Moments:
         starts = self.starts(max(self.length // 2, len(self.recording) // (8 * _MOST_WINDOWS)))
         if not len(starts):
             return None
-        rows = starts[:, None] + np.arange(0, self.length, max(self.length // 40, 1))
-        ranked = starts[
-            np.argsort(-gathered(self.recording.require_gyr(), rows).var(axis=1).sum(axis=1), kind="stable")
-        ]
+        gyr_radps = gathered(cut(self.recording.require_gyr(), self.length)[:, :: max(self.length // 40, 1)], starts)
+        ranked = starts[np.argsort(-gyr_radps.var(axis=1).sum(axis=1), kind="stable")]
         return GravityWindows.of(self.recording, _spread(ranked[: max(len(ranked) // 2, _MOST_WINDOWS)]), self.length)
 
     def strides(self) -> GravityWindows | None:
@@ -114,8 +112,8 @@ def _by_block(values: Floats, count: int, size: int) -> tuple[Floats, Floats]:
     """Each block's mean, and the root mean square of the distance from it."""
 
     def figures(rows: slice) -> Floats:
-        mean = np.full(size, 1 / size) @ values[rows].reshape(-1, size, 3)
-        power = norms(values[rows].reshape(-1, 3 * size)) ** 2 / size
+        windows = cut(values[rows], size, size)
+        mean, power = np.full(size, 1 / size) @ windows, norms(windows.reshape(-1, 3 * size)) ** 2 / size
         return np.column_stack([mean, np.sqrt(np.maximum(power - norms(mean) ** 2, 0))])
 
     found = group_by_group(figures, count, size)

@@ -69,7 +69,7 @@ class Blocks:
     def moments(self, channels: Floats, weights: Floats) -> Floats:
         """Sums over each block of weight × channel c × sensor axis j, in the knot's axes: (K, 3, j, c)."""
         matrices = self.turn_matrices.reshape(self.count, -1, 9).transpose(0, 2, 1)
-        return np.asarray((matrices @ (channels * weights[:, None])).reshape(self.count, 3, 3, -1))
+        return np.asarray((matrices @ (channels * weights[..., None])).reshape(self.count, 3, 3, -1))
 
     def noise_densities(self, values: Floats) -> Floats:
         """White noise at each sample, per root hertz, from second differences. Knocks and aliasing count too."""

@@ -7,7 +7,7 @@ import numpy as np
 from imuforge.core.arrays import Floats
 from imuforge.core.frames import compose, inverse, rotate, to_matrices, to_rotvec
 from imuforge.recon.piece import Piece
-from imuforge.signal.averages import Series, at_rows, mean_between
+from imuforge.signal.averages import Series, at_rows, mean_between, means_around
 from imuforge.signal.integrals import running_integral
 
 RATE_HZ = 20.0
@@ -69,8 +69,7 @@ def source_rows(piece: Piece) -> Floats:
 
 def reduced(piece: Piece, values: Floats) -> Floats:
     """One of the piece's channels at `RATE_HZ`, by means that keep its integral."""
-    rows, half = source_rows(piece), piece.rate_hz / RATE_HZ / 2
-    return at_rows(values, rows) if half < 0.45 else mean_between(values, rows - half, rows + half)
+    return means_around(values, source_rows(piece), piece.rate_hz / RATE_HZ)
 
 
 def to_ticks(values: Series) -> Series:

@@ -21,7 +21,7 @@ from imuforge.recon.joining import Joiner
 from imuforge.recon.methods import METHODS
 from imuforge.recon.naming import with_places_named
 from imuforge.recon.piece import Piece, Settings, usable_spans
-from imuforge.recon.placement import modelled_as, place_named, with_timelines
+from imuforge.recon.placement import modelled_as, place_named, timeline_of, with_timelines
 from imuforge.recon.result import Estimate, Reconstruction, Stretch
 from imuforge.recon.splicing import pieces_of
 from imuforge.recon.stretches import Choice, follow, merged, notes_on_moves
@@ -57,20 +57,33 @@ def reconstruct(
     kalman: whether the speed methods filter their estimates.
     front_end: the method that gives GDSR its rough trajectory.
     """
-    served, assumed = modelled_as(placement)
-    check_choice(method, ("auto", *METHODS), "method")
     settings = Settings(orientation, use_magnetometer, height_m, calibration, model, kalman, front_end, progress)
+    check_names(placement, method)
     with about(recording.name):
         recording = mended(recording if recording.labels is None else replace(recording, labels=None))
+    return reconstruct_mended(recording, placement, method, settings)[0]
+
+
+def check_names(placement: str, method: str) -> None:
+    modelled_as(placement)
+    check_choice(method, ("auto", *METHODS), "method")
+
+
+def reconstruct_mended(
+    recording: Recording, placement: str, method: str, settings: Settings
+) -> tuple[Reconstruction, Timeline]:
+    """The result, and the timeline as `detect_activities` finds it, for a recording whose faults have been seen to."""
+    served, assumed = modelled_as(placement)
+    with about(recording.name):
         spans = usable_spans(recording)
         notes = [*recording.notes, *_notes_on_signal(recording, spans), *assumed]
         pieces = with_timelines(pieces_of(recording, settings), place_named(placement))
-        choice = Choice.of(pieces, served, method)
-        whole, timeline, listed = _followed(pieces, choice, progress)
+        detected, choice = timeline_of(pieces), Choice.of(pieces, served, method)
+        whole, timeline, listed = _followed(pieces, choice, settings.progress)
     trajectory = with_drift(_on_clock_of(recording, whole.trajectory, spans), listed, sees_turns(recording))
     spans_s = recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
-    return Reconstruction(
+    result = Reconstruction(
         replace(trajectory, name=recording.name, activity=timeline.activity_at(trajectory.time_s)),
         choice.method,
         choice.placement,
@@ -81,6 +94,7 @@ def reconstruct(
         timeline.bouts(),
         listed,
     )
+    return result, detected
 
 
 def _notes_on_signal(recording: Recording, spans: Sequence[slice]) -> Iterator[Note]:

@@ -51,7 +51,10 @@ def place_named(name: str) -> str | None:
 
 def detect_activities(recording: Recording, placement: str = "auto") -> Timeline:
     """What the person does and where the sensor is, twice a second. `placement` is as for `reconstruct`."""
-    pieces = with_timelines(pieces_of(recording, Settings()), place_named(placement))
+    return timeline_of(with_timelines(pieces_of(recording, Settings()), place_named(placement)))
+
+
+def timeline_of(pieces: Sequence[Piece]) -> Timeline:
     return Timeline.joined([on_true_clock(piece, piece.timeline) for piece in pieces])
 
 

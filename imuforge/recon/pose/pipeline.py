@@ -23,7 +23,7 @@ from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.health import mended
 from imuforge.recon.north import north_correction_rad
 from imuforge.recon.piece import Piece, Settings, split_into_pieces
-from imuforge.recon.pipeline import reconstruct
+from imuforge.recon.pipeline import check_names, reconstruct_mended
 from imuforge.recon.placement import detect_activities
 from imuforge.recon.pose.footing import Footed, Way, footed
 from imuforge.recon.pose.limbs import Expected, fused, heading_of, jointed, said_both_ways
@@ -66,20 +66,12 @@ def pose(
         with about(place.name):
             recording.require_gyr()
     body, networks = Humanoid(height_m or Humanoid.height_m), load_networks(model)
-    together, settings = (
-        on_one_clock({place.name: own for place, own in recordings.items()}, RATE_HZ),
-        Settings(use_magnetometer=use_magnetometer),
-    )
+    settings = Settings(use_magnetometer=use_magnetometer, height_m=height_m, calibration=calibration)
+    together = on_one_clock({place.name: own for place, own in recordings.items()}, RATE_HZ)
     lead, teller = (most_telling(list(recordings), order) for order in (FOR_THE_TRACK, FOR_THE_TIMELINE))
-    track = reconstruct(
-        recordings[lead],
-        placement=lead.name,
-        method=method,
-        height_m=height_m,
-        calibration=calibration,
-        use_magnetometer=use_magnetometer,
-    )
-    timeline = detect_activities(recordings[teller], placement=teller.name)
+    check_names(lead.name, method)
+    track, timeline = reconstruct_mended(recordings[lead], lead.name, method, settings)
+    timeline = timeline if teller == lead else detect_activities(recordings[teller], placement=teller.name)
     worn: list[_Worn] = []
     for place in one_a_bone([lead, *(place for place in recordings if place != lead)]):
         progress(len(worn), len(recordings))

@@ -9,6 +9,8 @@ from imuforge import InputError, recon, sim
 from imuforge.body.skeleton import world_poses
 from imuforge.core.arrays import norms, true_runs
 from imuforge.core.frames import from_rotvec, inverse, rotate
+from imuforge.recon.activity import smoothing
+from imuforge.recon.health import checks
 from imuforge.recon.pose.limbs import jointed
 from imuforge.recon.pose.networks import PARTS
 from imuforge.signal.resampling import resample
@@ -113,3 +115,13 @@ def test_a_real_knee_in_drop_landings(real_data):
     angles = imuforge.pose({name: imuforge.read(folder / f"{name}.csv.gz") for name in LEGS[:2]}).angles()
     truth = pd.read_csv(folder / "angles.csv.gz").dropna()
     assert np.std(truth.left_knee_deg - np.interp(truth.time_s, angles["time_s"], angles["left_knee_deg"])) < 3
+
+
+def test_one_sensor_is_checked_once_and_its_timeline_found_once(person, monkeypatch):
+    calls, smoothed = [], smoothing.smoothed
+    monkeypatch.setattr(checks, "CHECKS", [lambda recording, _: calls.append("health") or recording])
+    monkeypatch.setattr(
+        "imuforge.recon.placement.smoothed", lambda *given: calls.append("timeline") or smoothed(*given)
+    )
+    imuforge.pose(person(WALK, ["pocket"]).sensors)
+    assert calls == ["health", "timeline"]

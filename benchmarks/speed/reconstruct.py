@@ -1,82 +1,92 @@
-"""Reconstruction of long recordings at 100 Hz, in process and from CSV to CSV, and the command's start-up."""
+"""Synthetic recordings at 100 Hz: an unbroken walk, and free motion. First, on one thread, an hour in process against
+`vqf.offlineVQF`, and how four hours on 9 axes, taken in parts, differ from the same in one piece. Then whole commands,
+file to file; a day is those four hours six times over. The script is pandas, an imufusion loop and double integration.
+"""
 
 import sys
 import tempfile
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import vqf
+from threadpoolctl import threadpool_limits
 
 import imuforge
-from benchmarks.harness import ROOT, best_seconds, print_table, run_measured
+from benchmarks.harness import ROOT, best_seconds, publish, run_measured
 from imuforge import Recording, sim, synth
 
-RATE_HZ, HOUR_S = 100.0, 3600.0
-PLACEMENTS = ("free", "hand", "pocket", "waist", "foot")
+RATE_HZ, HOUR_ROWS = 100.0, 360_000
+HOURS = {"free": 4, "hand": 1, "pocket": 4, "waist": 1, "foot": 4}
 COMMAND = (sys.executable, "-m", "imuforge")
+Row = dict[str, object]
 
 
-def an_hour(placement: str) -> Recording:
+def made(placement: str) -> Recording:
+    duration_s = 3600.0 * HOURS[placement]
     if placement == "free":
-        made = synth.from_curves(sim.random_chain(HOUR_S), rate_hz=RATE_HZ)
+        recording = synth.from_curves(sim.random_chain(duration_s), rate_hz=RATE_HZ).recording
     else:
-        made = synth.from_gait("walk", placement=placement, duration_s=HOUR_S, rate_hz=RATE_HZ)
-    return replace(made.recording, pressure_hpa=None, labels=None)
+        recording = synth.from_gait("walk", placement=placement, duration_s=duration_s, rate_hz=RATE_HZ).recording
+    return replace(recording, pressure_hpa=None, labels=None)[: HOUR_ROWS * HOURS[placement]]
 
 
-def in_process(placement: str, recording: Recording) -> dict[str, object]:
-    ours_s = best_seconds(lambda: imuforge.reconstruct(recording))
-    peer_s = best_seconds(
-        lambda: vqf.offlineVQF(recording.require_gyr(), recording.acc_mps2, recording.mag_ut, 1 / RATE_HZ)
+def against_vqf(hour: Recording) -> Row:
+    ours_s = best_seconds(lambda: imuforge.reconstruct(hour))
+    peer_s = best_seconds(lambda: vqf.offlineVQF(hour.require_gyr(), hour.acc_mps2, hour.mag_ut, 1 / RATE_HZ))
+    axes = 6 if hour.mag_ut is None else 9
+    return {f"{axes} axes, s": ours_s, f"{axes} axes, times VQF": ours_s / peer_s}
+
+
+def against_one_piece(recording: Recording) -> Row:
+    parted = imuforge.reconstruct(recording)
+    with patch("imuforge.signal.parts.MOST_ROWS", len(recording)), patch("imuforge.recon.orientation.PART_S", 1e9):
+        whole = imuforge.reconstruct(recording)
+    apart_m = np.linalg.norm(parted.trajectory.pos_m - whole.trajectory.pos_m, axis=1)
+    row: Row = {"4 h path, m": whole.summary["distance_m"], "most apart, m": float(apart_m.max())}
+    return row | (
+        {"steps apart": int(parted.summary["steps"] - whole.summary["steps"])} if "steps" in whole.summary else {}
     )
-    axes = 6 if recording.mag_ut is None else 9
-    return {
-        "placement": placement,
-        "axes": axes,
-        "imuforge, s": ours_s,
-        "offlineVQF, s": peer_s,
-        "ratio": ours_s / peer_s,
-    }
 
 
-def with_gaps(placement: str, hour: Recording) -> dict[str, object]:
-    scraps = hour[hour.time_s % 2 < 1.4]
-    return {"placement": placement, "imuforge, s": best_seconds(lambda: imuforge.reconstruct(scraps))}
+def in_process(placement: str, recording: Recording) -> Row:
+    hour = recording[:HOUR_ROWS]
+    row = {"placement": placement} | against_vqf(replace(hour, mag_ut=None)) | against_vqf(hour)
+    return row | (against_one_piece(recording) if len(recording) > HOUR_ROWS else {})
 
 
-def whole_process(placement: str, hour: Recording, folder: Path) -> dict[str, object]:
-    source, output = folder / "imu.csv", folder / "track.csv"
-    imuforge.write(hour, source)
-    hour_s, hour_mb = run_measured([*COMMAND, "reconstruct", source, "-o", output])
-    peer_s, peer_mb = run_measured([sys.executable, ROOT / "benchmarks" / "peer_fusion.py", source, output])
-    acc_mps2, gyr_radps = np.tile(hour.acc_mps2, (10, 1)), np.tile(hour.require_gyr(), (10, 1))
-    imuforge.write(Recording(np.arange(len(acc_mps2)) / RATE_HZ, acc_mps2, gyr_radps), source)
-    ten_s, ten_mb = run_measured([*COMMAND, "reconstruct", source, "-o", output])
-    row: dict[str, object] = {"placement": placement, "1 h, s": hour_s, "MB": hour_mb}
-    return row | {
-        "script, s": peer_s,
-        "script MB": peer_mb,
-        "10 h, s": ten_s,
-        "times 1 h": ten_s / hour_s,
-        "10 h MB": ten_mb,
-    }
+def a_day(recording: Recording) -> Recording:
+    channels = (recording.acc_mps2, recording.require_gyr(), recording.mag_ut)
+    acc_mps2, gyr_radps, mag_ut = (np.resize(np.asarray(values), (24 * HOUR_ROWS, 3)) for values in channels)
+    return Recording(np.arange(24 * HOUR_ROWS) / RATE_HZ, acc_mps2, gyr_radps, mag_ut)
+
+
+def commands(recordings: dict[str, Recording], folder: Path) -> Iterator[Row]:
+    def measured(job: str, *words: object) -> Row:
+        return dict(zip(("job", "s", "peak MB"), (job, *run_measured(words, cwd=folder)), strict=True))
+
+    yield measured("`--help`", *COMMAND, "--help")
+    imuforge.write(replace(recordings["pocket"][:HOUR_ROWS], mag_ut=None), folder / "hour.csv")
+    yield measured("an hour, pocket, 6 axes, CSV", *COMMAND, "reconstruct", "hour.csv", "-o", "track.csv")
+    yield measured(
+        "the script, the same", sys.executable, ROOT / "benchmarks" / "peer_fusion.py", "hour.csv", "track.csv"
+    )
+    for placement in ("free", "foot", "pocket"):
+        imuforge.write(a_day(recordings[placement]), folder / "day.parquet")
+        job = f"a day, {placement}, 9 axes, Parquet"
+        yield measured(job, *COMMAND, "reconstruct", "day.parquet", "-o", "track.parquet")
+    yield measured("`view -o page.html` of that day", *COMMAND, "view", "day.parquet", "-o", "page.html")
 
 
 def main() -> None:
+    recordings = {placement: made(placement) for placement in HOURS}
+    imuforge.reconstruct(recordings["pocket"][:3000])  # loads SciPy's BLAS, which can then be limited
+    with threadpool_limits(1):
+        publish([in_process(*item) for item in recordings.items()])
     with tempfile.TemporaryDirectory() as scratch:
-        jobs = {"`imuforge --help`": ["--help"], "`imuforge demo`": ["demo", "--no-open", "-o", scratch]}
-        rows = [
-            {"job": j, "s": min(run_measured([*COMMAND, *words])[0] for _ in range(3))} for j, words in jobs.items()
-        ]
-        print_table("Whole process", rows)
-        nine = {placement: an_hour(placement) for placement in PLACEMENTS}
-        six = {placement: replace(recording, mag_ut=None) for placement, recording in nine.items()}
-        print_table("An hour, in process", [in_process(*item) for item in [*six.items(), *nine.items()]])
-        print_table("An hour with 1,800 gaps", [with_gaps(*item) for item in six.items()])
-        print_table(
-            "CSV to CSV", [whole_process(name, six[name], Path(scratch)) for name in ("free", "pocket", "foot")]
-        )
+        publish(list(commands(recordings, Path(scratch))))
 
 
 if __name__ == "__main__":

@@ -104,6 +104,9 @@ def taken(values: Array, rows: slice | Array) -> Array:
             done += len(kept)
         return whole
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "iu" and rows.ndim == 1:
+        if values.nbytes > IN_MEMORY_BYTES and 0 < len(rows) < len(values) // _BLOCKS_RESIDENT:
+            # Scattered rows bring in the pages between them too.
+            return joined(values[rows[block]] for block in blocks(len(rows), values.nbytes // len(rows)))
         return by_block(values.__getitem__, rows)
     return values[rows]
 

@@ -8,9 +8,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
-from imuforge.core.long_arrays import changes
+from imuforge.core.long_arrays import changes, taken
 from imuforge.core.notes import Note, OnNote
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.recording import Recording
@@ -334,8 +336,5 @@ def _label_runs(recording: Recording, default: str) -> list[tuple[str, slice]]:
     if labels is None:
         return [(default, slice(None))]
     edges = [0, *changes(labels).tolist(), len(labels)]
-    return [
-        (str(labels[start]), slice(start, stop))
-        for start, stop in pairwise(edges)
-        if labels[start] and stop > start + 1
-    ]
+    runs = zip(taken(labels, np.array(edges[:-1])).tolist(), pairwise(edges), strict=True)
+    return [(label, slice(start, stop)) for label, (start, stop) in runs if label and stop > start + 1]

@@ -53,7 +53,7 @@ def test_going_by_blocks_leaves_no_pages_resident():
 
 def test_the_helpers_give_what_numpy_gives():
     mask, order = VALUES[:, 0] > 0, np.argsort(VALUES[:, 1])
-    for rows in (mask, order, slice(5, 700), order[:0], mask & False, [1, 5]):
+    for rows in (mask, order, order[:150], slice(5, 700), order[:0], mask & False, [1, 5]):
         assert np.array_equal(taken(VALUES, rows), VALUES[rows])
     assert np.array_equal(joined(steps_of(VALUES)), np.diff(VALUES, axis=0))
     assert np.array_equal(rows_where(lambda part: part[:, 0] > 0, blocks_of(VALUES)), np.flatnonzero(mask))

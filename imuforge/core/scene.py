@@ -20,6 +20,7 @@ from imuforge.core.arrays import (
     set_fields,
 )
 from imuforge.core.errors import InputError, check_choice
+from imuforge.core.recording import Recording
 from imuforge.core.showing import shown
 from imuforge.core.trajectory import POS_COLUMNS, QUAT_COLUMNS
 
@@ -137,6 +138,8 @@ class Scene:
     """World poses of B bodies at N times: `pos_m` (N, B, 3) and `quat_wxyz` (N, B, 4).
 
     `states` maps a body's name to a label a sample; `signals` maps a signal's name to a value a sample.
+    `activities` is like `states`, for what the wearer does. `recording` is what the signals were taken from, at its own
+    rate, so that charts lose no peak; it is neither stored nor streamed.
     """
 
     time_s: Floats
@@ -147,6 +150,8 @@ class Scene:
     signals: Mapping[str, Floats] = field(default_factory=dict)
     title: str = ""
     ground_m: float = 0.0
+    activities: Mapping[str, Strings] = field(default_factory=dict)
+    recording: Recording | None = None
 
     def __post_init__(self) -> None:
         set_fields(self, time_s=checked_clock(self.time_s), bodies=self.stage.bodies)
@@ -155,7 +160,8 @@ class Scene:
             self,
             pos_m=checked_floats(self.pos_m, "pos_m", (count, len(names), 3)),
             quat_wxyz=checked_quaternions(self.quat_wxyz, "quat_wxyz", (count, len(names))),
-            states={check_choice(k, names, "body"): checked_strings(v, k, count) for k, v in self.states.items()},
+            states=_checked_labels(self.states, names, count),
+            activities=_checked_labels(self.activities, names, count),
             signals={name: checked_floats(values, name, (count,)) for name, values in self.signals.items()},
         )
 
@@ -183,7 +189,12 @@ class Scene:
         table = pd.DataFrame(poses, columns=[*POS_COLUMNS, *QUAT_COLUMNS])
         table.insert(0, "body", np.tile([body.name for body in self.bodies], len(self)))
         table.insert(0, "time_s", np.repeat(self.time_s, len(self.bodies)))
-        if self.states:
-            blank = np.full(len(self), "")
-            table["state"] = np.column_stack([self.states.get(body.name, blank) for body in self.bodies]).ravel()
+        blank = np.full(len(self), "")
+        for column, labels in (("state", self.states), ("activity", self.activities)):
+            if labels:
+                table[column] = np.column_stack([labels.get(body.name, blank) for body in self.bodies]).ravel()
         return table
+
+
+def _checked_labels(labels: Mapping[str, Strings], names: list[str], count: int) -> dict[str, Strings]:
+    return {check_choice(name, names, "body"): checked_strings(rows, name, count) for name, rows in labels.items()}

@@ -9,8 +9,9 @@ import numpy as np
 from imuforge.core.arrays import Bools, Floats, Ints, true_runs
 from imuforge.core.errors import InputError
 from imuforge.core.frames import IDENTITY_WXYZ, compose, from_heading, rotate
+from imuforge.core.long_arrays import by_block
 from imuforge.core.recording import ACC_COLUMNS, GYR_COLUMNS, Recording
-from imuforge.core.sampling import MAX_GAP_S, interpolate, interpolate_quaternions, latest_rows
+from imuforge.core.sampling import MAX_GAP_S, held, interpolate, interpolate_quaternions, latest_rows
 from imuforge.core.scene import PHONE, Body, Role, Scene, Shape
 from imuforge.core.trajectory import Trajectory
 
@@ -32,9 +33,12 @@ TRUTH_RGB = (0.25, 0.28, 0.33)
 GROUP_SEPARATOR = " / "
 """Where several articulated bodies share a scene, each link is named "group / link"."""
 NO_DATA = "no data"
-"""A body's state from its last pose before a gap until its next one. Viewers leave the trail open there."""
+"""A body's state from its last pose before a gap until its next one, and before and after its own track.
+
+Viewers leave the trail open there."""
 
 _GAP_STEPS = 5
+_END_STEPS = 2
 _FARTHEST_M = 1e15
 _BALL = Shape("ellipsoid", (0.05, 0.05, 0.05))
 _EXTENSION = re.compile(r"\.(csv|tsv|txt|parquet|xlsx|np[yz])(\.gz)?$", re.IGNORECASE)
@@ -53,7 +57,8 @@ def scene_of(
     A trajectory is a phone-sized box, or a ball if it has no attitude. Clocks that overlap the first one are kept;
     any other is shifted to start with it. An estimate's heading and origin are arbitrary, so with a `truth` each
     track is turned about z and shifted to fit it best, unless `align` is off. `ground_m` is guessed if not given.
-    In the gaps of a trajectory, its state is "no data".
+    With no truth, articulated bodies all stand on the floor of the first. In the gaps of a trajectory, and before and
+    after any track, its state is "no data".
     """
     given = [*tracks] if truth is None else [*tracks, truth]
     if not given:
@@ -64,15 +69,22 @@ def scene_of(
     parts = [replace(part, time_s=_in_step(part.time_s, parts[0].time_s)) for part in parts]
     if truth is not None and align:
         parts[:-1] = [_fitted(part, parts[-1]) for part in parts[:-1]]
+    floor_m = next((part.ground_m for part in parts if _has_floor(part)), None)
+    if truth is not None:
+        floor_m = parts[-1].ground_m
+    elif floor_m is not None:
+        parts = [_on_floor(part, floor_m) if _has_floor(part) else part for part in parts]
     scene = _merged(parts) if len(parts) > 1 else parts[0]
     if ground_m is None:
-        ground_m = min(part.ground_m for part in (parts if truth is None else parts[-1:]))
+        ground_m = min(part.ground_m for part in parts) if floor_m is None else floor_m
     scene = replace(scene, title=title or " · ".join(dict.fromkeys(p.title for p in parts)), ground_m=ground_m)
     scene = scene if recording is None else _with_signals(scene, recording)
     first_bodies = np.cumsum([0, *(len(part.bodies) for part in parts[:-1])])
     for track, part, body in zip(given, parts, first_bodies, strict=True):
-        if isinstance(track, Trajectory):
-            scene = _with_gaps(scene, scene.bodies[body].name, part.time_s)
+        own = scene.bodies[body : body + len(part.bodies)]
+        names = {own[lead_body(own)].name, *(one.name for one in own if one.trail)}
+        missing = _missing(scene.time_s, part.time_s, has_gaps=isinstance(track, Trajectory))
+        scene = _without_data(scene, sorted(names), missing)
     return scene
 
 
@@ -109,13 +121,13 @@ def scene_at(scene: Scene, time_s: Floats) -> Scene:
     """The scene on another clock, holding its end poses outside its own span."""
     if np.array_equal(time_s, scene.time_s):
         return scene
-    rows = latest_rows(time_s, scene.time_s)
     return replace(
         scene,
         time_s=time_s,
         pos_m=interpolate(time_s, scene.time_s, scene.pos_m),
         quat_wxyz=interpolate_quaternions(time_s, scene.time_s, scene.quat_wxyz),
-        states={name: states[rows] for name, states in scene.states.items()},
+        states={name: held(time_s, scene.time_s, labels) for name, labels in scene.states.items()},
+        activities={name: held(time_s, scene.time_s, labels) for name, labels in scene.activities.items()},
         signals={name: interpolate(time_s, scene.time_s, values) for name, values in scene.signals.items()},
     )
 
@@ -141,8 +153,19 @@ def _as_scene(track: Trajectory | Scene, role: Role, index: int) -> Scene:
     body = Body(name, (_BALL if track.quat_wxyz is None else PHONE,), color_rgb, role)
     quat_wxyz = np.tile(IDENTITY_WXYZ, (len(track), 1)) if track.quat_wxyz is None else track.quat_wxyz
     states = {} if track.state is None else {name: track.state}
-    ground_m = _ground_under(track.pos_m)
-    return Scene(track.time_s, (body,), track.pos_m[:, None], quat_wxyz[:, None], states, {}, name, ground_m)
+    activities = {} if track.activity is None else {name: track.activity}
+    poses = track.pos_m[:, None], quat_wxyz[:, None]
+    return Scene(track.time_s, (body,), *poses, states, {}, name, _ground_under(track.pos_m), activities)
+
+
+def _has_floor(part: Scene) -> bool:
+    return any(body.role == "body" for body in part.bodies)
+
+
+def _on_floor(part: Scene, floor_m: float) -> Scene:
+    if part.ground_m == floor_m:
+        return part
+    return replace(part, pos_m=part.pos_m + np.array([0, 0, floor_m - part.ground_m]), ground_m=floor_m)
 
 
 def _ground_under(pos_m: Floats) -> float:
@@ -154,7 +177,9 @@ def _ground_under(pos_m: Floats) -> float:
 
 
 def _in_step(time_s: Floats, reference_s: Floats) -> Floats:
-    return time_s if clocks_overlap(time_s, reference_s) else time_s - time_s[0] + reference_s[0]
+    if clocks_overlap(time_s, reference_s):
+        return time_s
+    return by_block(lambda part_s: part_s - time_s[0] + reference_s[0], time_s)
 
 
 def _fitted(part: Scene, truth: Scene) -> Scene:
@@ -177,6 +202,8 @@ def _merged(parts: Sequence[Scene]) -> Scene:
         np.concatenate([part.quat_wxyz for part in parts], axis=1),
         {name: states for part in parts for name, states in part.states.items()},
         next((part.signals for part in parts if part.signals), {}),
+        activities={name: labels for part in parts for name, labels in part.activities.items()},
+        recording=next((part.recording for part in parts if part.signals), None),
     )
 
 
@@ -206,7 +233,8 @@ def _named_apart(parts: Sequence[Scene]) -> list[Scene]:
         bodies = tuple(replace(body, name=_unused(body.name, names)) for body in bodies)
         new_names = {old.name: new.name for old, new in zip(part.bodies, bodies, strict=True)}
         bodies = tuple(replace(body, parent=body.parent and new_names[body.parent]) for body in bodies)
-        renamed.append(replace(part, bodies=bodies, states={new_names[k]: v for k, v in part.states.items()}))
+        states, activities = ({new_names[k]: v for k, v in own.items()} for own in (part.states, part.activities))
+        renamed.append(replace(part, bodies=bodies, states=states, activities=activities))
     return renamed
 
 
@@ -222,20 +250,30 @@ def _unused(name: str, taken: set[str]) -> str:
     return free
 
 
-def _with_gaps(scene: Scene, name: str, own_time_s: Floats) -> Scene:
-    missing = starts_gap(own_time_s)[latest_rows(scene.time_s, own_time_s)] & (scene.time_s >= own_time_s[0])
+def _missing(time_s: Floats, own_time_s: Floats, *, has_gaps: bool) -> Bools:
+    """Where a track has no pose. Ends that differ by a sample or two count as the same."""
+    slack_s = _END_STEPS * float(np.median(np.diff(own_time_s)))
+    missing = starts_gap(own_time_s)[latest_rows(time_s, own_time_s)] if has_gaps else np.zeros(len(time_s), bool)
+    missing[time_s < own_time_s[0]] = time_s[0] < own_time_s[0] - slack_s
+    missing[time_s > own_time_s[-1]] = time_s[-1] > own_time_s[-1] + slack_s
+    return missing
+
+
+def _without_data(scene: Scene, names: Sequence[str], missing: Bools) -> Scene:
     if not missing.any():
         return scene
-    return replace(scene, states={**scene.states, name: np.where(missing, NO_DATA, scene.states.get(name, ""))})
+    marked = {name: np.where(missing, NO_DATA, scene.states.get(name, "")) for name in names}
+    return replace(scene, states={**scene.states, **marked})
 
 
 def _with_signals(scene: Scene, recording: Recording) -> Scene:
     """Add the recording's signals, and its labels where the lead body has no states of its own."""
-    time_s = _in_step(recording.time_s, scene.time_s)
-    triads = (recording.acc_mps2, recording.gyr_radps)
-    values = interpolate(scene.time_s, time_s, np.hstack([v for v in triads if v is not None]))
-    states = dict(scene.states)
-    if recording.labels is not None:
-        lead = scene.bodies[lead_body(scene.bodies)]
-        states.setdefault(lead.name, recording.labels[latest_rows(scene.time_s, time_s)])
-    return replace(scene, states=states, signals=dict(zip((*ACC_COLUMNS, *GYR_COLUMNS), values.T, strict=False)))
+    if (time_s := _in_step(recording.time_s, scene.time_s)) is not recording.time_s:
+        recording = replace(recording, time_s=time_s)
+    triads = (v for v in (recording.acc_mps2, recording.gyr_radps) if v is not None)
+    columns = [column for values in triads for column in interpolate(scene.time_s, time_s, values).T]
+    states, lead = dict(scene.states), scene.bodies[lead_body(scene.bodies)]
+    if recording.labels is not None and lead.name not in states:
+        states[lead.name] = held(scene.time_s, time_s, recording.labels)
+    signals = dict(zip((*ACC_COLUMNS, *GYR_COLUMNS), columns, strict=False))
+    return replace(scene, states=states, signals=signals, recording=recording)

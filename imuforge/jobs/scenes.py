@@ -34,6 +34,8 @@ class _Loaded:
     track: Trajectory | Scene
     recording: Recording | None = None
     ground_m: float | None = None
+    worn_m: float | None = None
+    """How high above the floor a reconstructed track starts."""
 
 
 def load_scene(
@@ -85,9 +87,11 @@ def load_scene(
     if (person or set(how.values()) - {"auto", None}) and not recordings and not (reference and reference.recording):
         unused = "--height, --calibration, --placement, --person and --method"
         on_note(Note("warning", f"no input is reconstructed, so {unused} do nothing"))
+    if reference is None and align:
+        loaded = _on_one_floor(loaded)
     grounds_m = [item.ground_m for item in loaded if item.ground_m is not None]
     return scene_of(
-        *(item.track for item in loaded),
+        *_named_by_folder(loaded),
         truth=None if reference is None else reference.track,
         recording=next(iter(recordings), None) if signals is None else loader.signals(Path(signals)),
         align=align,
@@ -99,6 +103,34 @@ def check_not_source(output: PathLike, sources: Iterable[PathLike], scene_option
     """Refuse an output that `load_scene` would read, given these sources and options."""
     for source in filter(None, [*sources, scene_options.get("truth"), scene_options.get("signals")]):
         formats.check_not_input(output, source)
+
+
+def _on_one_floor(loaded: Sequence[_Loaded]) -> list[_Loaded]:
+    """Each reconstruction starts at 0 wherever it was worn, which would leave a foot level with a waist."""
+    floors_m = [item.track.ground_m for item in loaded if isinstance(item.track, Scene)]
+    floors_m += [-item.worn_m for item in loaded if item.worn_m is not None]
+    placed = []
+    for item in loaded:
+        if item.worn_m is not None and item.ground_m is not None and (rise_m := floors_m[0] + item.worn_m):
+            track = replace(item.track, pos_m=item.track.pos_m + np.array([0, 0, rise_m]))
+            placed.append(replace(item, track=track, ground_m=item.ground_m + rise_m))
+        else:
+            placed.append(item)
+    return placed
+
+
+def _named_by_folder(loaded: Sequence[_Loaded]) -> list[Trajectory | Scene]:
+    """Files of one name are told apart by their folders."""
+    tracks = []
+    for item in loaded:
+        track, folder = item.track, item.path.absolute().parent.name
+        if any(other.path.name == item.path.name and other.path != item.path for other in loaded):
+            if isinstance(track, Scene):
+                track = replace(track, title=f"{folder}/{track.title}")
+            else:
+                track = replace(track, name=f"{folder}/{item.path.name}")
+        tracks.append(track)
+    return tracks
 
 
 def _ends_with_truth(loaded: Sequence[_Loaded]) -> bool:
@@ -184,5 +216,5 @@ class _Loader:
         track = replace(result.trajectory, name=path.name)
         if result.placement == FREE:
             return _Loaded(path, track, recording)
-        ground_m = track.pos_m[:, 2].min() - Placement.named(result.placement).spot.height_m
-        return _Loaded(path, track, recording, ground_m)
+        worn_m = Placement.named(result.placement).spot.height_m
+        return _Loaded(path, track, recording, track.pos_m[:, 2].min() - worn_m, worn_m)

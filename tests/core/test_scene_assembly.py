@@ -72,3 +72,26 @@ def test_nothing_or_nonsense_is_not_a_scene():
         scene_of(spiral(1e200, name="a.csv"))
     with pytest.raises(InputError, match="at least one"):
         scene_of()
+
+
+def test_each_articulated_body_stands_on_the_floor():
+    low = figure("low")
+    high = replace(low, pos_m=low.pos_m + np.array([0, 0, 0.88]), ground_m=0.88, title="high")
+    for pair, floor_m in (((low, high), 0), ((high, low), 0.88)):
+        scene = scene_of(*pair)
+        assert scene.ground_m == floor_m
+        np.testing.assert_allclose(scene.pos_m - (0, 0, floor_m), np.tile(low.pos_m, (1, 2, 1)), atol=1e-9)
+
+
+def test_a_track_has_no_data_before_it_starts_and_after_it_ends():
+    whole = spiral()
+    scene = scene_of(whole, whole[50:151], whole[1:-1])
+    assert [gap_rows(scene, body).tolist() for body in scene.bodies] == [[], [[0, 50], [151, 200]], []]
+    pair = scene_of(figure("a"), replace(figure("b"), time_s=100 + np.arange(60) / 60))
+    assert [states[-1] for states in pair.states.values()] == ["down", NO_DATA]
+
+
+def test_activities_go_with_their_tracks():
+    track = replace(spiral(rate_hz=5), activity=np.repeat(["sit", "run", "sit"], 7), name="a")
+    scene = scene_of(track, track, spiral())
+    assert {name: labels[100] for name, labels in scene.activities.items()} == {"a": "run", "a (2)": "run"}

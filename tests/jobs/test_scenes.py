@@ -95,3 +95,26 @@ def test_a_taller_walker_goes_further():
     imuforge.write(synth.from_gait("walk", duration_s=10, rate_hz=50).recording, "walk.csv")
     short, tall = (np.linalg.norm(load_scene("walk.csv", height_m=height_m).pos_m[-1, 0]) for height_m in (1.4, 2.0))
     assert tall > 1.05 * short
+
+
+@pytest.mark.parametrize("names", [("08_07", "09_06"), ("07_04", "07_12")])
+def test_clips_with_floors_at_different_heights_both_touch_the_ground(real_data, names):
+    scene = load_scene([real_data / "mocap" / "cmu" / f"{name}.bvh.gz" for name in names])
+    for name in names:
+        links = [row for row, body in enumerate(scene.bodies) if body.name.startswith(name) and body.shapes]
+        assert scene.pos_m[:, links, 2].min() - scene.ground_m == pytest.approx(0.02, abs=0.06)
+
+
+def test_a_foot_and_a_waist_are_each_at_their_own_height():
+    for place in ("waist", "foot"):
+        imuforge.write(synth.from_gait("walk", placement=place, duration_s=10).recording, f"{place}.csv")
+    scene = load_scene(["waist.csv", "foot.csv"])
+    assert np.median(scene.pos_m[..., 2], axis=0) - scene.ground_m == pytest.approx([1.0, 0.12], abs=0.15)
+
+
+def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path):
+    for name in ("ann", "bo"):
+        (tmp_path / name).mkdir()
+        imuforge.write(spiral(), f"{name}/track.csv")
+    scene = load_scene(["ann/track.csv", "bo/track.csv"], align=False)
+    assert [body.name for body in scene.bodies] == ["ann/track", "bo/track"]

@@ -3,8 +3,8 @@
 set -u
 cd "$(dirname "$0")/.." || exit 1
 
-PACKAGES="assimp-utils chromium fonts-dejavu-core libegl-mesa0 libegl1 libgl1 libgl1-mesa-dri libglx-mesa0 libgomp1
-libosmesa6 libusb-1.0-0 mono-devel mono-mcs xauth xdotool xvfb"
+PACKAGES="assimp-utils chromium firefox-esr fonts-dejavu-core libegl-mesa0 libegl1 libgl1 libgl1-mesa-dri libglx-mesa0
+libgomp1 libosmesa6 libusb-1.0-0 mono-devel mono-mcs xauth xdotool xvfb"
 GLTF_VALIDATOR="gltf-validator@2.0.0-dev.3.10"
 
 install_packages() {

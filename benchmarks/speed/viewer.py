@@ -1,7 +1,6 @@
-"""Frames a second with an hour-long track loaded, in the Open3D window and on the web page.
-
-The peer is what one would write with Open3D alone: the whole track as one line set, and a box that moves along it.
-With no display, the script starts itself again under `xvfb-run`, where all drawing is done by the CPU.
+"""Frames a second with an hour's synthetic walk at 100 Hz loaded, at 960 × 600 pixels with the charts shown. The walk
+goes round a room, which crowds the whole trail into the picture. With no display, the CPU does all the drawing. The peer
+is Open3D alone: the track as one line set, and a box that moves along it.
 """
 
 import shutil
@@ -14,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import print_table
+from benchmarks.harness import publish
 from imuforge import Recording, Scene, Trajectory, viewer
 from imuforge.core.frames import from_heading
 from imuforge.core.scene_assembly import scene_of
@@ -40,15 +39,11 @@ _COUNT_FRAMES = """async ([camera, seconds]) => {
 }"""
 
 
-def hour_of_walking(in_a_room: bool) -> Scene:
-    """Across a town, or round and round a room, which crowds every metre of the trail into the picture."""
+def hour_of_walking() -> Scene:
     rng = np.random.default_rng(0)
     time_s = np.arange(RATE_HZ * DURATION_S) / RATE_HZ
     wander = np.interp(time_s, np.arange(0, DURATION_S, 10), rng.normal(size=DURATION_S // 10))
-    if in_a_room:
-        flat_m = (2 + 0.4 * wander) * np.exp(0.6j * time_s)
-    else:
-        flat_m = np.cumsum(1.3 * np.exp(1j * np.cumsum(0.08 * wander) / RATE_HZ)) / RATE_HZ
+    flat_m = (2 + 0.4 * wander) * np.exp(0.6j * time_s)
     steps = np.sin(2 * np.pi * 1.8 * time_s)
     pos_m = np.column_stack([flat_m.real, flat_m.imag, 0.9 + 0.02 * steps])
     track = Trajectory(time_s, pos_m, from_heading(np.angle(np.gradient(flat_m))))
@@ -121,11 +116,8 @@ def main() -> None:
     viewers = {"window": in_the_window, "plain Open3D": with_plain_open3d}
     if shutil.which("chromium"):
         viewers["web page"] = on_the_page
-    rows = []
-    for place, in_a_room in (("town", False), ("room", True)):
-        scene = hour_of_walking(in_a_room)
-        rows += [{"walk": place, "viewer": name} | measure(scene) for name, measure in viewers.items()]
-    print_table(f"Frames a second by camera, an hour at {RATE_HZ} Hz, {WIDTH}x{HEIGHT} (target: 30)", rows)
+    scene = hour_of_walking()
+    publish([{"viewer": name} | measure(scene) for name, measure in viewers.items()])
 
 
 if __name__ == "__main__":

@@ -90,8 +90,12 @@ def scene_of(
 
 def starts_gap(time_s: Floats) -> Bools:
     """Whether each sample is followed by a wait far longer than is usual for its clock."""
-    steps_s = np.diff(time_s)
-    return np.append(steps_s > max(MAX_GAP_S, _GAP_STEPS * float(np.median(steps_s))), False)
+    return np.append(np.diff(time_s) > longest_step_s(time_s), False)
+
+
+def longest_step_s(time_s: Floats) -> float:
+    """A longer wait between two samples is a gap."""
+    return max(MAX_GAP_S, _GAP_STEPS * float(np.median(np.diff(time_s), overwrite_input=True)))
 
 
 def gap_rows(scene: Scene, body: Body) -> Ints:
@@ -263,7 +267,8 @@ def _without_data(scene: Scene, names: Sequence[str], missing: Bools) -> Scene:
     if not missing.any():
         return scene
     marked = {name: np.where(missing, NO_DATA, scene.states.get(name, "")) for name in names}
-    return replace(scene, states={**scene.states, **marked})
+    idle = {name: np.where(missing, "", scene.activities[name]) for name in names if name in scene.activities}
+    return replace(scene, states={**scene.states, **marked}, activities={**scene.activities, **idle})
 
 
 def _with_signals(scene: Scene, recording: Recording) -> Scene:

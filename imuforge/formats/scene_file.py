@@ -24,6 +24,7 @@ def holds_scene(path: PathLike) -> bool:
 
 def write_scene(scene: Scene, path: PathLike) -> None:
     stage = asdict(scene.stage) | {"bodies_with_states": list(scene.states)}
+    stage |= {"bodies_with_activities": list(scene.activities)} if scene.activities else {}
     arrays: dict[str, NDArray[Any]] = {
         "version": np.array(FORMAT_VERSION),
         STAGE_ARRAY: np.array(json.dumps(stage, default=lambda values: values.tolist())),
@@ -33,6 +34,8 @@ def write_scene(scene: Scene, path: PathLike) -> None:
         "signals": np.array(list(scene.signals.values())).reshape(-1, len(scene)),
         "states": of_fixed_width(joined([np.empty(0, np.str_), *scene.states.values()])).reshape(-1, len(scene)),
     }
+    if scene.activities:
+        arrays["activities"] = np.array(list(scene.activities.values()), dtype=np.str_)
     save_npz(path, arrays, compress=True)
 
 
@@ -60,6 +63,7 @@ def _scene_from(arrays: Mapping[str, NDArray[Any]]) -> Scene:
         dict(zip(map(str, stage["signal_names"]), arrays["signals"], strict=True)),
         str(stage["title"]),
         float(checked_floats([stage["ground_m"]], "ground_m", (1,))[0]),
+        dict(zip(stage.get("bodies_with_activities", ()), arrays.get("activities", ()), strict=True)),
     )
 
 

@@ -2,25 +2,33 @@
 
 import html
 import json
+from dataclasses import asdict
 from functools import cache
 from importlib.resources import files
 
 from imuforge.core.scene import Scene
 from imuforge.viewer.payload import payload
 from imuforge.viewer.style import Style
+from imuforge.viewer.themes import AXES_RGB, BY_NAME
 
 __all__ = ["assets", "page", "payload", "player", "script_json"]
 
 _SCRIPTS = (
     "unpack",
     "motion",
+    "wording",
     "camera",
     "paint",
     "ground",
     "trails",
     "solids",
     "picture",
+    "plots",
+    "elements",
     "charts",
+    "readout",
+    "gestures",
+    "keys",
     "controls",
     "player",
 )
@@ -33,7 +41,14 @@ def assets() -> str:
     folder = files("imuforge.viewer") / "web"
     script = "\n".join((folder / f"{name}.js").read_text(encoding="utf-8") for name in _SCRIPTS)
     styles = (folder / "player.css").read_text(encoding="utf-8")
-    return f'<style>\n{styles}</style>\n<script>\n(() => {{\n"use strict";\n{script}}})();\n</script>'
+    return f'<style>\n{styles}</style>\n<script>\n(() => {{\n"use strict";\n{_colors()}{script}}})();\n</script>'
+
+
+def _colors() -> str:
+    """The window's colours, so that they are written in one place."""
+    themes = {name: asdict(theme) for name, theme in BY_NAME.items()}
+    text = json.dumps([themes, AXES_RGB], default=lambda color_rgb: (255 * color_rgb).round().astype(int).tolist())
+    return f"const [THEMES, AXIS_COLORS] = {text};\n"
 
 
 def script_json(value: object) -> str:
@@ -51,7 +66,7 @@ def player(
     loop: bool = True,
     labels: bool = True,
 ) -> str:
-    """A <div> that becomes a player once the page has loaded. Without `labels`, no name is in the page at all."""
+    """A <div> that becomes a player once the page has loaded. Without `labels`, it has no readout and no names."""
     options = {"compact": compact, "autoplay": autoplay, "loop": loop, "labels": labels}
     content = script_json({"payload": payload(scene, style, anonymous=not labels), "options": options})
     return f'<div data-imuforge-player><script type="application/json">{content}</script></div>'

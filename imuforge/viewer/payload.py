@@ -5,29 +5,41 @@ from typing import Any
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Floats, true_runs
 from imuforge.core.frames import continuous
 from imuforge.core.meshes import face_budget, triangles_of
 from imuforge.core.scene import Body, Scene, Shape
 from imuforge.core.scene_assembly import gap_rows, scene_at
-from imuforge.viewer.charts import Chart
+from imuforge.core.scene_excerpts import MAX_DRAWN_ROWS
+from imuforge.viewer.charts import Chart, Line, signal_charts
 from imuforge.viewer.colors import Coloring
 from imuforge.viewer.lanes import is_scenery, reach_m
 from imuforge.viewer.packing import packed
 from imuforge.viewer.plan import Layout, Plan, has_screen, plan_of
 from imuforge.viewer.style import Style
+from imuforge.viewer.tracks import missing_rows
+from imuforge.viewer.wording import digits_of, round_step, short_names
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MAX_POSES = 400_000
 _RATE_RANGE_HZ = (20.0, 120.0)
 """A long scene is thinned toward `_MAX_POSES`, but not below a rate that still shows each step."""
+_MOST_POSES = 2_000_000
+"""Beyond this, a page that opens matters more than the steps."""
+_NEAR_M = 1000.0
+_FINE_LEVELS, _COARSE_LEVELS, _MAX_FINE_ROWS = 5000, 400, 100_000
+"""How many values a chart can tell apart, at the least."""
 _MAX_FACES = 4000
 
 
 def payload(scene: Scene, style: Style | None = None, *, anonymous: bool = False) -> dict[str, Any]:
     """Ready for JSON. An `anonymous` payload holds no title, names, states or clock that could tell its source."""
     style = style or Style()
-    plan = plan_of(_centred(_thinned(scene), anonymous), style.heading_rad)
+    if anonymous:  # A recording's own rate could tell its source too.
+        scene = replace(scene, states={}, activities={}, recording=None)
+    is_moved = anonymous or bool(np.abs(scene.pos_m[0, 0, :2]).max() > _NEAR_M)
+    thinned = _thinned(replace(scene, signals={}, recording=None))
+    plan = plan_of(_centred(thinned) if is_moved else thinned, style.heading_rad, signals=signal_charts(scene))
     shown = plan.scene
     step_m = float(np.clip(plan.extent_m / 5000, 1e-5, 5e-4))
     max_faces = face_budget(shown.bodies, _MAX_FACES)
@@ -37,30 +49,38 @@ def payload(scene: Scene, style: Style | None = None, *, anonymous: bool = False
         "style": asdict(plan.settled(style)),
         "time": packed(shown.time_s - shown.time_s[0], 1e-4),
         "clockStart": 0.0 if anonymous else plan.clock_start_s,
+        "digits": plan.digits,
+        "isMoved": is_moved,
         "ground": _short(shown.ground_m),
         "recent": _short(plan.recent_s),
         "shown": _short(plan.shown_s),
         "trailsOnTop": plan.trails_on_top,
         "bodies": [_body(body, max_faces) | _motion(plan, index, step_m) for index, body in enumerate(shown.bodies)],
-        "tracks": [asdict(track) | ({"label": ""} if anonymous else {}) for track in plan.tracks],
+        "tracks": [
+            asdict(track) | ({"label": "", "short_label": "", "brief_label": ""} if anonymous else {})
+            for track in plan.tracks
+        ],
         "colorings": {name: _coloring(coloring) for name, coloring in plan.colorings.items()},
+        "timelineColors": {name: plan.timeline_color(name) for name in plan.colorings},
+        "captions": [_coloring(caption) for caption in plan.captions],
         "layouts": {name: _layout(layout) for name, layout in plan.layouts.items()},
-        "charts": [_chart(chart) for chart in plan.charts],
+        "charts": [_chart(chart, plan, anonymous) for chart in plan.charts],
+        "signalTime": _signal_time(plan),
     }
 
 
 def _thinned(scene: Scene) -> Scene:
     rate_hz = np.clip(_MAX_POSES / len(scene.bodies) / scene.duration_s, *_RATE_RANGE_HZ)
-    stride = max(round(1 / np.median(np.diff(scene.time_s)) / rate_hz), 1)
+    too_many = max(len(scene) * len(scene.bodies) / _MOST_POSES, len(scene) / MAX_DRAWN_ROWS)
+    stride = max(round(1 / np.median(np.diff(scene.time_s)) / rate_hz), round(too_many), 1)
     edges = [gap_rows(scene, body).ravel() for body in scene.bodies]
     rows = np.union1d(np.arange(0, len(scene), stride), np.concatenate([*edges, [len(scene) - 1]]))
     return scene_at(scene, scene.time_s[rows])
 
 
-def _centred(scene: Scene, anonymous: bool) -> Scene:
+def _centred(scene: Scene) -> Scene:
     """Starting above the origin, which keeps map coordinates out of the page."""
-    pos_m = scene.pos_m - scene.pos_m[0, 0] * (1, 1, 0)
-    return replace(scene, pos_m=pos_m, states={} if anonymous else scene.states)
+    return replace(scene, pos_m=scene.pos_m - scene.pos_m[0, 0] * (1, 1, 0))
 
 
 def _body(body: Body, max_faces: int) -> dict[str, Any]:
@@ -87,13 +107,19 @@ def _motion(plan: Plan, body: int, step_m: float) -> dict[str, Any]:
         "quat": packed(continuous(plan.scene.quat_wxyz[:, body]), 1e-3),
         "outline": packed(plan.outlines[body]) if body in plan.outlines else None,
         "gaps": plan.gaps[body].ravel().tolist() if body in plan.gaps else [],
+        "endsEarly": body in plan.gaps and bool(missing_rows(plan.scene, body)[-1]),
     }
 
 
 def _coloring(coloring: Coloring) -> dict[str, Any]:
     levels = {str(body): packed(rows) for body, rows in coloring.levels.items()}
-    palette = _bytes(coloring.palette_rgb)
-    return {"palette": palette, "labels": list(coloring.labels), "isScale": coloring.is_scale, "levels": levels}
+    key = None if coloring.is_scale else [[name, _bytes(color_rgb)] for name, color_rgb in coloring.key.items()]
+    return {
+        "palette": _bytes(coloring.palette_rgb),
+        "labels": short_names(coloring.labels),
+        "key": key,
+        "levels": levels,
+    }
 
 
 def _layout(layout: Layout) -> dict[str, Any]:
@@ -101,9 +127,38 @@ def _layout(layout: Layout) -> dict[str, Any]:
     return {"offsets": _short(layout.offsets_m), "shots": shots}
 
 
-def _chart(chart: Chart) -> dict[str, Any]:
-    values = packed(np.column_stack(list(chart.lines.values())), (chart.high - chart.low) / 500)
-    return {"title": chart.title, "axes": list(chart.lines), "low": chart.low, "high": chart.high, "values": values}
+def _signal_time(plan: Plan) -> dict[str, Any] | None:
+    """The signals keep a clock of their own, which is finer than that of the poses."""
+    chart = plan.charts[0]
+    return packed(chart.time_s - plan.scene.time_s[0], 1e-4) if chart.is_signal else None
+
+
+def _chart(chart: Chart, plan: Plan, anonymous: bool) -> dict[str, Any]:
+    is_signal = chart.is_signal
+    is_coarse = anonymous or (is_signal and len(chart.time_s) > _MAX_FINE_ROWS)
+    step = round_step((chart.high - chart.low) / (_COARSE_LEVELS if is_coarse else _FINE_LEVELS) / 2.5)
+    step = step if is_signal or anonymous else min(step, 10.0**-chart.digits)
+    lines = [_line(line, step) | ({"name": ""} if anonymous and not is_signal else {}) for line in chart.lines]
+    clipped = packed(chart.clipped - (plan.scene.time_s[0], 0), 1e-3) if len(chart.clipped) else None
+    limits = {"low": _short(chart.low), "high": _short(chart.high), "digits": min(chart.digits, digits_of(step))}
+    return {
+        "title": chart.title,
+        "isSignal": is_signal,
+        "gap": round(chart.gap_s, 1),
+        "lines": lines,
+        "clipped": clipped,
+    } | limits
+
+
+def _line(line: Line, step: float) -> dict[str, Any]:
+    missing = np.isnan(line.values)
+    values = packed(np.where(missing, 0.0, line.values.astype(float)), step)
+    return {
+        "name": line.name,
+        "color": _bytes(line.color_rgb),
+        "values": values,
+        "missing": true_runs(missing).tolist(),
+    }
 
 
 def _short(values: Floats | tuple[float, ...] | float) -> Any:

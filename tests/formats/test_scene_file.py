@@ -32,3 +32,9 @@ def test_a_damaged_or_newer_file_is_refused_by_name(change, cause, tmp_path):
     save_npz(path, load_npz(path) | change)
     with pytest.raises(InputError, match=rf"scene\.npz.*{cause}"):
         read_scene(path)
+
+
+def test_activities_are_stored(tmp_path):
+    track = Trajectory([0, 1], np.eye(3)[:2], activity=["sit", "stand_up"], name="a")
+    write_scene(scene_of(track), tmp_path / "a.npz")
+    assert read_scene(tmp_path / "a.npz").activities["a"].tolist() == ["sit", "stand_up"]

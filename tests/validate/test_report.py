@@ -8,6 +8,7 @@ from imuforge import validate_windows
 from imuforge.validate.findings import Findings
 from imuforge.validate.labels import LabelFindings
 from imuforge.validate.pages.report import report_page
+from tests.browser import chromium_only
 
 HOSTILE = "</script><img src=x onerror=alert(1)>&amp;\"'"
 
@@ -93,6 +94,7 @@ def test_the_list_agrees_with_the_scores(opened, simulated, saved, page):
     assert look_up(page, len(scores)).count() == 0
 
 
+@chromium_only
 def test_windows_play_on_a_screen_and_are_poses_on_paper(shown, judged, page):
     shown(judged)
     worst = page.locator(".pair").first
@@ -140,6 +142,7 @@ def test_a_mislabelled_bout_is_not_said_to_look_like_its_label(shown, judged, pa
     assert page.locator("tr", has_text="mislabelled").locator("td").nth(5).inner_text() == "walk"
 
 
+@chromium_only
 def test_a_copy_stands_beside_its_own_original_and_names_stay_text(opened, simulated, saved, page):
     labels = np.where(simulated.labels == "walk", HOSTILE, simulated.labels)
     windows = simulated.windows[::4].copy()
@@ -159,6 +162,7 @@ def test_a_copy_stands_beside_its_own_original_and_names_stay_text(opened, simul
     assert page.get_by_text("some people of the reference, against the rest").is_visible()
 
 
+@chromium_only
 def test_ten_thousand_windows_stay_small_and_any_can_be_reached(shown, judged, page):
     rows, rng = np.arange(10_000) % 12, np.random.default_rng(0)
     severities = {"gravity_steady": rng.permutation(np.linspace(0, 1 / 0.74805, len(rows)))}
@@ -179,6 +183,7 @@ def test_ten_thousand_windows_stay_small_and_any_can_be_reached(shown, judged, p
     assert f"imuforge view DATA --window {far}" in look_up(page, far).inner_text()
 
 
+@chromium_only
 def test_scaled_data_is_plotted_but_not_animated(opened, simulated_examples, saved, page):
     windows = simulated_examples.windows
     opened(saved(simulated_examples, windows=(windows - windows.mean(axis=(0, 1))) / windows.std(axis=(0, 1))))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from imuforge.validate.survey.scoring import Key, score_survey
+from tests.browser import downloaded
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 
@@ -36,10 +37,7 @@ def ready(page):
 def save(page, folder, name=None):
     if name is not None:
         page.get_by_label("Your name").fill(name)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save answers").click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
+    return downloaded(page, page.get_by_role("button", name="Save answers").click, folder)
 
 
 def answers_in(path):

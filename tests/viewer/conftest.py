@@ -3,6 +3,19 @@ import subprocess
 
 import pytest
 
+from imuforge import viewer
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def open_paused(scene, style=None):
+        viewer.save(scene, tmp_path / "vue é.html", style)
+        page.goto((tmp_path / "vue é.html").as_uri())
+        page.keyboard.press(" ")
+        page.keyboard.press("End")
+
+    return open_paused
+
 
 @pytest.fixture
 def no_display(monkeypatch):

@@ -1,17 +1,23 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist, pdist
 
 from imuforge import InputError, Trajectory
+from imuforge.body.activities import ACTIVITIES
 from imuforge.core.sampling import interpolate
-from imuforge.core.scene_assembly import scene_of
+from imuforge.core.scene_assembly import TRACK_COLORS_RGB, TRUTH_RGB, scene_of
 from imuforge.viewer import Style
+from imuforge.viewer.colors import ACTIVITY_COLORS, SPARE_COLORS
 from imuforge.viewer.lanes import side_by_side
 from imuforge.viewer.native.lens import Lens
 from imuforge.viewer.native.trails import trail_triangles
 from imuforge.viewer.outline import outline_rows
 from imuforge.viewer.plan import plan_of
+from imuforge.viewer.themes import rgb
+from imuforge.viewer.wording import brief_names, short_names
 from tests.scenes import broken_line, figure, recording_for, spiral, turned
 
 
@@ -67,8 +73,33 @@ def test_speed_colours_run_to_the_top_speed():
 def test_states_beyond_the_palette_share_one_colour():
     track = spiral()
     coloring = plan_of(scene_of(replace(track, state=np.arange(len(track)).astype(str)))).colorings["state"]
-    assert coloring.labels == (*map(str, range(12)), "other")
+    assert list(coloring.key) == [*map(str, range(8)), "other"]
     assert coloring.levels[0].max() == len(coloring.palette_rgb) - 1
+
+
+def test_an_activity_has_one_colour_however_it_is_spelled_and_wherever_it_comes():
+    keys = [
+        plan_of(scene_of(replace(spiral(), activity=np.repeat(labels, 67)))).colorings["activity"].key
+        for labels in (["walk", "sit", "lie"], ["juggle", "SITTING", "Walking"])
+    ]
+    np.testing.assert_array_equal([keys[0]["walk"], keys[0]["sit"]], [keys[1]["Walking"], keys[1]["SITTING"]])
+
+
+def test_the_activities_colours_are_apart_from_each_other_and_from_the_tracks():
+    assert set(ACTIVITIES) <= set(ACTIVITY_COLORS)
+    own_rgb = np.array([rgb(code) for code in (*ACTIVITY_COLORS.values(), *SPARE_COLORS)])
+    assert min(pdist(own_rgb).min(), cdist(own_rgb, [*TRACK_COLORS_RGB, TRUTH_RGB]).min()) > 0.1
+
+
+def test_long_names_stay_apart():
+    for names in (
+        [f"{'a' * before}{n}{'b' * after}" for n in range(3)]
+        for before, after in product((0, 11, 14, 30, 90), repeat=2)
+    ):
+        for cut in (short_names(names), brief_names(names)):
+            assert len(set(cut)) == 3 and max(map(len, cut)) <= 36 and not any("#" in name for name in cut), names
+    twice_apart = [f"{'a' * 50}{n}{'b' * 50}{m}{'c' * 50}" for n in "01" for m in "01"]
+    assert len(set(short_names(twice_apart))) == 4
 
 
 def test_auto_picks_what_tells_most():
@@ -86,7 +117,7 @@ def test_auto_picks_what_tells_most():
 
 def test_axes_share_a_chart():
     charts = plan_of(scene_of(spiral(), recording=recording_for(spiral()))).charts
-    assert [(chart.title, list(chart.lines)) for chart in charts] == [
+    assert [(chart.title, [line.name for line in chart.lines]) for chart in charts[:2]] == [
         ("acceleration, m/s²", ["x", "y", "z"]),
         ("angular rate, rad/s", ["x", "y", "z"]),
     ]

@@ -10,12 +10,13 @@ from PIL import Image, ImageSequence
 
 import imuforge
 from imuforge import unity_bridge, viewer
-from imuforge.core.scene_assembly import scene_of
+from imuforge.core.scene_assembly import TRACK_COLORS_RGB, scene_of
 from imuforge.formats.scene_file import read_scene
+from imuforge.viewer.themes import DARK
 from tests.scenes import HOSTILE, figure, spiral, turned
+from tests.viewer.looking import GREEN, JOG, WALK
 
 pytestmark = pytest.mark.usefixtures("no_display")
-BLUE, ORANGE, GREEN = (38, 115, 230), (237, 115, 26), (26, 178, 51)
 
 
 @pytest.fixture(autouse=True)
@@ -31,15 +32,25 @@ def where(image, color, within=20):
 
 def test_a_picture_shows_the_whole_trail_with_north_up(cli, open3d):
     pos_m = [[0, 0, 0], [10, 0, 0], [10, 0.01, 0], [10, 10, 0]]
-    imuforge.write(imuforge.Trajectory([0, 1, 2, 3], pos_m, state=["east", "north", "north", "north"]), "corner.csv")
+    imuforge.write(imuforge.Trajectory([0, 1, 2, 3], pos_m, state=["walk", "jog", "jog", "jog"]), "corner.csv")
     assert cli("view", "corner.csv", "-o", "x.png", "--camera", "top", "--size", "501x451").code == 0
     image = Image.open("x.png")
     assert image.size == (501, 451)
-    view = image.crop((0, 50, 501, 330))
-    (east_y, east_x), (north_y, north_x) = (np.median(where(view, color), axis=0) for color in (BLUE, ORANGE))
+    view = image.crop((0, 70, 310, 420))
+    (east_y, east_x), (north_y, north_x) = (np.median(where(view, color), axis=0) for color in (WALK, JOG))
     assert north_x > east_x + 50
     assert north_y < east_y - 50
     assert len(where(image.crop((320, 421, 501, 451)), (30, 36, 48), 60)) > 50, "the clock"
+
+
+def test_a_dark_picture_has_charts_and_marks_the_track_that_has_ended(cli, open3d):
+    imuforge.write(spiral()[:100], "short.csv")
+    words = ("b.csv", "short.csv", "--no-align", "--theme", "dark", "--size", "640x400", "--layout", "side")
+    assert cli("view", *words, "-o", "x.png").code == 0
+    image, orange = Image.open("x.png"), 255 * DARK.legible(TRACK_COLORS_RGB[1])
+    assert np.median(np.asarray(image.convert("L"))) < 50
+    assert len(where(image.crop((0, 90, 300, 360)), 255 * DARK.ink, 50)) > 10, "the word over its box"
+    assert where(image.crop((439, 110, 628, 215)), orange, 90)[:, 1].max() == pytest.approx(94, abs=4), "its line stops"
 
 
 def test_a_gif_shows_a_body_moving_on_time(cli, open3d):
@@ -138,6 +149,7 @@ def test_a_silent_stream_is_an_error(cli, monkeypatch):
         (["scene.npz", "-o", "scene.npz"], "also an input"),
         (["b.csv", "--truth", "scene.npz", "-o", "scene.npz"], "also an input"),
         (["b.csv", "--camera", "drone"], "orbit"),
+        (["b.csv", "--theme", "sepia"], "dark"),
         (["b.csv", "--size", "big"], "1280x720"),
         (["b.csv", "--speed", "-1"], "speed"),
         (["b.csv", "--start", "9"], "b.csv"),

@@ -12,10 +12,10 @@ from PIL import ImageGrab
 from imuforge import unity_bridge, viewer
 from imuforge.core.scene_assembly import scene_of
 from tests.scenes import figure, spiral, turned
+from tests.viewer.looking import GREEN, JOG
 
-ORANGE, GREEN = (237, 115, 26), (26, 178, 51)
-PICTURE = slice(50, 245)
-"""The rows between the legend and the charts."""
+PICTURE = np.s_[90:330, :295]
+"""Under the readout, and left of the charts."""
 
 
 class User:
@@ -61,7 +61,7 @@ def view(open3d, display, need):
         with subprocess.Popen([sys.executable, "-m", "imuforge", "view", *words, "--size", "480x360"]) as process:
             try:
                 user = User(process, display, need.program("xdotool", "xdotool"))
-                user.sees(lambda screen: count(screen, (244, 246, 250)) > 50_000)
+                user.sees(lambda screen: count(screen, (244, 246, 250)) > 30_000)
                 user.do("search", "--name", "imuforge", "windowmove", 0, 0, "windowfocus", "--sync")
                 user.do("mousemove", 250, 200)
                 yield user
@@ -74,21 +74,26 @@ def view(open3d, display, need):
 def test_keys_and_mouse_drive_the_window(view, tmp_path):
     viewer.save(scene_of(turned(spiral(1.1)), truth=spiral()), tmp_path / "scene.npz")
     with view(tmp_path / "scene.npz") as user:
-        first = user.sees(lambda screen: count(screen, ORANGE) > 50)
+        first = user.sees(lambda screen: count(screen, JOG) > 50)
         user.sees(lambda screen: (screen != first).any())
         user.do("key", "space", "Home")
-        user.sees(lambda screen: count(screen[PICTURE], ORANGE) == 0)
+        user.sees(lambda screen: count(screen[PICTURE], JOG) == 0)
         user.do("key", "End")
-        user.sees(lambda screen: count(screen[PICTURE], ORANGE) > 100)
+        user.sees(lambda screen: count(screen[PICTURE], JOG) > 100)
         user.do("mousemove", 20, 345, "click", 1, "mousemove", 250, 200)  # near the start of the timeline
-        user.sees(lambda screen: count(screen[PICTURE], ORANGE) == 0)
-        for key in ("End", "Left", "Up", "2", "3", "l", "s"):
+        user.sees(lambda screen: count(screen[PICTURE], JOG) == 0)
+        user.do("mousemove", 460, 200, "click", 1)  # near the end of a chart
+        user.sees(lambda screen: count(screen[PICTURE], JOG) > 100)
+        user.causes_change("click", 4, "mousemove", 250, 200)
+        for key in ("0", "End", "Left", "Up", "d", "shift+w", "equal", "z", "2", "3", "l", "s"):
             user.causes_change("key", key)
         user.do("key", "c")
-        user.sees(lambda screen: count(screen, ORANGE) == 0)
+        user.sees(lambda screen: count(screen[90:330], JOG) == 0)
         user.causes_change("click", 4)
         user.causes_change("mousedown", 1, "mousemove", 300, 260, "mousemove", 320, 280, "mouseup", 1)
         user.causes_change("search", "--name", "imuforge", "windowsize", 700, 500)
+        user.do("key", "t")
+        user.sees(lambda screen: count(screen, (25, 29, 38), 3) > 30_000)
         assert user.quits() == 0
 
 
@@ -104,6 +109,6 @@ def test_a_stream_shows_once_it_starts_and_again_after_a_restart(view):
         sees_published(user, first, figure(), GREEN)
         first.close()
         with unity_bridge.Publisher(scene_of(spiral()).stage, first.endpoint) as second:
-            sees_published(user, second, scene_of(spiral()), ORANGE)
-            user.sees(lambda screen: count(screen, GREEN, 40) == 0)
+            sees_published(user, second, scene_of(spiral()), JOG)
+            user.sees(lambda screen: count(screen, GREEN, 30) == 0)
         assert user.quits() == 0

@@ -11,8 +11,9 @@ from PIL import Image
 
 from imuforge.core.arrays import Floats
 from imuforge.core.lazy import require
-from imuforge.viewer.native.lens import FAR, NEAR, PAPER_RGB, QUAD_FACES, Triangles
+from imuforge.viewer.native.lens import FAR, NEAR, QUAD_FACES, Triangles
 from imuforge.viewer.native.probe import CannotDrawError, check_open3d
+from imuforge.viewer.themes import LIGHT
 
 _FOCAL_HEIGHTS = 0.5 / np.tan(np.radians(30))
 """The focal length of Open3D's 60 degree camera, in heights of the window."""
@@ -33,9 +34,9 @@ class Canvas:
         if not opened:
             raise CannotDrawError(f"Open3D cannot open a {width}x{height} window; try a smaller --size")
         options = self.window.get_render_option()
-        options.light_on, options.background_color = False, PAPER_RGB
+        options.light_on, options.background_color = False, LIGHT.paper
         self._meshes: dict[str, Any] = {}
-        self._panels: dict[str, tuple[tuple[int, int], int, Image.Image]] = {}
+        self._panels: dict[str, tuple[tuple[int, int], tuple[int, int], Image.Image]] = {}
         self._added: set[str] = set()
         self._mesh("picture", np.eye(3), np.array([[0, 1, 2]]))
         self._publish("picture")
@@ -54,6 +55,9 @@ class Canvas:
         self._aim()
         return is_open
 
+    def set_background(self, color_rgb: Floats) -> None:
+        self.window.get_render_option().background_color = color_rgb
+
     def show_picture(self, triangles: Triangles, centre: tuple[float, float], zoom: float = 1.0) -> None:
         """`centre` is the pixel of the window on which the picture is centred; `zoom` is for supersampling."""
         points = triangles.points * (zoom, zoom, 1)
@@ -61,17 +65,21 @@ class Canvas:
         mesh.vertex_colors = self._o3d.utility.Vector3dVector(triangles.colors_rgb)
         self._publish("picture")
 
-    def show_panel(self, name: str, image: Image.Image, top: int) -> None:
+    def show_panel(self, name: str, image: Image.Image, corner: tuple[int, int]) -> None:
         """Lay an image over the picture, pixel for pixel."""
-        if self._panels.get(name) == (self.size, top, image):
+        if self._panels.get(name) == (self.size, corner, image):
             return
-        self._panels[name] = (self.size, top, image)
+        self._panels[name] = (self.size, corner, image)
         corners = np.column_stack([_QUAD_CORNERS * image.size, np.ones(4)]) * _PANEL_DEPTH
-        mesh = self._mesh(name, self._in_view(corners, (0, top)), QUAD_FACES)
+        mesh = self._mesh(name, self._in_view(corners, corner), QUAD_FACES)
         mesh.triangle_uvs = self._o3d.utility.Vector2dVector(_QUAD_CORNERS[QUAD_FACES.ravel()])
         mesh.triangle_material_ids = self._o3d.utility.IntVector([0, 0])
         mesh.textures = [self._o3d.geometry.Image(np.array(image.convert("RGBA")))]
         self._publish(name)
+
+    def hide_panel(self, name: str) -> None:
+        if name in self._panels:
+            self.show_panel(name, Image.new("RGB", (1, 1)), (-2, -2))
 
     def capture(self) -> Image.Image:
         pixels = np.asarray(self.window.capture_screen_float_buffer(True))

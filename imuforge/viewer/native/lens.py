@@ -7,14 +7,10 @@ import numpy as np
 
 from imuforge.core.arrays import Floats, Ints, norms
 from imuforge.viewer.shots import Shot
+from imuforge.viewer.themes import LIGHT, Theme
 
 NEAR, FAR = 0.05, 100.0
 """The depths that are drawn, where the camera's target is at depth 1."""
-
-PAPER_RGB = np.array([244, 246, 250]) / 255
-SHADOW_RGB = np.array([219, 224, 233]) / 255
-GRID_RGB = np.array([96, 110, 135]) / 255
-INK_RGB = np.array([30, 36, 48]) / 255
 
 QUAD_FACES = np.array([[0, 1, 2], [2, 1, 3]])
 """For corners in the order top left, bottom left, top right, bottom right."""
@@ -42,10 +38,10 @@ def joined(parts: Sequence[Triangles]) -> Triangles:
 
 
 class Lens:
-    """One shot in a picture of one size."""
+    """One shot in a picture of one size and theme."""
 
-    def __init__(self, shot: Shot, width: int, height: int) -> None:
-        self.shot, self.width, self.height = shot, width, height
+    def __init__(self, shot: Shot, width: int, height: int, theme: Theme = LIGHT) -> None:
+        self.shot, self.width, self.height, self.theme = shot, width, height, theme
         focal = min(width / 2 / shot.half_width, height / 2 / shot.half_height)
         self.metres_per_pixel = shot.distance_m / focal
         self.axes = shot.axes
@@ -56,13 +52,25 @@ class Lens:
         points[..., 2] += 1
         return points
 
+    def pixels(self, seen: Floats) -> Floats:
+        """From the picture's top left."""
+        return np.asarray(seen[..., :2] / seen[..., 2:] + (self.width / 2, self.height / 2))
+
+    def towards_m(self, pixel: tuple[float, float]) -> Floats:
+        """From the target to what lies under a pixel: at the target's height if that is near, or else at its depth."""
+        ahead_m = self.shot.distance_m * self.axes[2]
+        beside = np.array([pixel[0] - self.width / 2, self.height / 2 - pixel[1]])
+        ray_m = ahead_m + beside @ self.axes[:2] * self.metres_per_pixel
+        level = ahead_m[2] / ray_m[2] if ray_m[2] else 0
+        return np.asarray(ray_m * (level if 0.3 < level < 3 else 1) - ahead_m)
+
     def ribbons(self, ends: Floats, colors_rgb: Floats, width: float, layer: float | None = None) -> Triangles:
         """Lines `width` pixels wide between seen `ends` (N, 2, 3), with a colour at each end.
 
         `layer` puts them all at one depth. What is behind the camera or outside the picture is left out.
         """
         ahead = np.maximum(ends[:, 0, 2], ends[:, 1, 2]) > NEAR
-        ends, colors_rgb = _clipped(ends[ahead]), np.broadcast_to(colors_rgb, ends.shape)[ahead]
+        ends, colors_rgb = clipped(ends[ahead]), np.broadcast_to(colors_rgb, ends.shape)[ahead]
         pixels = ends[..., :2] / ends[..., 2:]
         half = np.array([self.width, self.height]) / 2
         beyond = (np.maximum(pixels[:, 0], pixels[:, 1]) < -half) | (np.minimum(pixels[:, 0], pixels[:, 1]) > half)
@@ -85,7 +93,7 @@ def on_layer(points: Floats, layer: float) -> Floats:
     return points * (layer / np.maximum(points[..., 2:], NEAR))
 
 
-def _clipped(ends: Floats) -> Floats:
+def clipped(ends: Floats) -> Floats:
     """Each end that is behind the camera, moved along its line to just in front."""
     lines, sides = np.nonzero(ends[..., 2] < NEAR)
     behind, ahead = ends[lines, sides], ends[lines, 1 - sides]

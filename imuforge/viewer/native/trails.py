@@ -6,7 +6,7 @@ from imuforge.core.arrays import Floats, Ints
 from imuforge.core.scene_assembly import clear_of
 from imuforge.viewer.colors import Coloring
 from imuforge.viewer.native.ground import SHADOW_LAYER, shows_shadows
-from imuforge.viewer.native.lens import NEAR, PAPER_RGB, SHADOW_RGB, Lens, Triangles
+from imuforge.viewer.native.lens import NEAR, Lens, Triangles
 from imuforge.viewer.plan import Plan
 
 _DETAIL_S = 10.0
@@ -36,21 +36,21 @@ def trail_triangles(
 
     def ribbons(part: slice, paleness: float, weight: float, layer: float | None) -> Triangles:
         pairs = segments(points[part], part, _COARSE_PIXELS if paleness else _FINE_PIXELS)
-        colors_rgb = np.array(scene.bodies[body].color_rgb)
+        colors_rgb = lens.theme.legible(scene.bodies[body].color_rgb)
         if body in coloring.levels:
             colors_rgb = coloring.palette_rgb[coloring.levels[body][rows[part][pairs].sum(axis=1) // 2], None]
-        colors_rgb = colors_rgb + paleness * (PAPER_RGB - colors_rgb)
+        colors_rgb = colors_rgb + paleness * (lens.theme.paper - colors_rgb)
         return lens.ribbons(points[part][pairs], colors_rgb, max(width * weight, 1), layer)
 
     parts = [
-        ribbons(slice(now, None), 0.68, 0.4, _PALE_LAYERS["future"] + is_truth),
-        ribbons(slice(bold + 1), 0.68 if is_truth else 0.45, 0.25, _PALE_LAYERS["old"] + is_truth),
+        ribbons(slice(now, None), 0.58, 0.4, _PALE_LAYERS["future"] + is_truth),
+        ribbons(slice(bold + 1), 0.66 if is_truth else 0.35, 0.25, _PALE_LAYERS["old"] + is_truth),
         ribbons(slice(bold, now + 1), 0.0, 1.0, NEAR * (1.1 - 0.05 * is_truth) if plan.trails_on_top else None),
     ]
     if shows_shadows(lens) and not is_truth:
         recent = slice(bold, now + 1)
         flat = lens.seen(path_m[recent] * (1, 1, 0) + (0, 0, scene.ground_m))
-        parts.append(lens.ribbons(flat[segments(flat, recent, _COARSE_PIXELS)], SHADOW_RGB, 2.0, SHADOW_LAYER))
+        parts.append(lens.ribbons(flat[segments(flat, recent, _COARSE_PIXELS)], lens.theme.shadow, 2.0, SHADOW_LAYER))
     return parts
 
 

@@ -12,10 +12,10 @@ from imuforge.core.errors import InputError
 from imuforge.core.files import atomic_path
 from imuforge.core.progress import Progress
 from imuforge.core.scene import Scene
-from imuforge.viewer.native import panels
 from imuforge.viewer.native.canvas import Canvas
 from imuforge.viewer.native.encoders import write_gif, write_mp4
 from imuforge.viewer.native.lens import Lens
+from imuforge.viewer.native.panels import Regions, panels_of
 from imuforge.viewer.native.picture import Painter
 from imuforge.viewer.native.playback import Playback
 from imuforge.viewer.native.probe import check_installed
@@ -28,6 +28,8 @@ _LONGEST_S = {".gif": 10.0, ".mp4": 30.0}
 _MAX_GIF_PIXELS = 10**9
 """A GIF is put together in memory, at a byte a pixel."""
 _SUPERSAMPLING = 2
+_CHART_SPAN_S = 15.0
+"""Of the video's own time, until the charts turn the page."""
 
 
 def _video_speed(scene: Scene, suffix: str, style: Style) -> float:
@@ -40,18 +42,20 @@ def write_pictures(scene: Scene, path: Path, style: Style, progress: Progress) -
     style = replace(style, speed=_video_speed(scene, suffix, style))
     times_s = _frame_times_s(scene, suffix, style)
     playback, painter = Playback(plan_of(scene, style.heading_rad), style), Painter()
-    width, height = style.size
-    picture_size = (width, height - panels.HEADER_PIXELS - panels.footer_pixels(playback))
+    regions = Regions.of(playback, *style.size)
+    picture_size = regions.picture_size
+    if suffix != ".png":
+        playback.zoom_time(_CHART_SPAN_S * playback.speed / scene.duration_s)
     fine_width, fine_height = (_SUPERSAMPLING * side for side in picture_size)
 
     def snap(time_s: float) -> Image.Image:
         playback.seek(time_s)
-        triangles, scale = painter.picture(playback, Lens(playback.shot(np.inf), *picture_size))
-        canvas.show_picture(triangles, (canvas.size[0] / 2, canvas.size[1] / 2), canvas.size[0] / width)
+        triangles, scale = painter.picture(playback, Lens(playback.shot(np.inf), *picture_size, playback.theme))
+        canvas.show_picture(triangles, (canvas.size[0] / 2, canvas.size[1] / 2), canvas.size[0] / picture_size[0])
         image = Image.new("RGB", style.size)
-        image.paste(panels.header(playback, scale, width))
-        image.paste(canvas.capture().resize(picture_size, Image.Resampling.BOX), (0, panels.HEADER_PIXELS))
-        image.paste(panels.footer(playback, width), (0, panels.HEADER_PIXELS + picture_size[1]))
+        image.paste(canvas.capture().resize(picture_size, Image.Resampling.BOX), (0, regions.top))
+        for panel, corner in panels_of(playback, regions, scale).values():
+            image.paste(panel, corner)
         return image
 
     def frames() -> Iterator[Image.Image]:
@@ -60,6 +64,7 @@ def write_pictures(scene: Scene, path: Path, style: Style, progress: Progress) -
             progress(done, len(times_s))
 
     with Canvas(fine_width, fine_height, on_screen=False) as canvas, atomic_path(path) as scratch:
+        canvas.set_background(playback.theme.paper)
         if suffix == ".png":
             snap(times_s[-1]).save(scratch, "PNG")
         elif suffix == ".gif":

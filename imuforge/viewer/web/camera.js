@@ -30,6 +30,15 @@ class Lens {
     return this.screen(this.seen(point));
   }
 
+  // From the target to what lies under a pixel: at the target's height if that is near, or else at its depth.
+  towards([x, y]) {
+    const { distance_m: distance } = this.shot;
+    const beside = add(times(this.right, x - this.width / 2), times(this.up, this.height / 2 - y));
+    const ray = add(times(beside, this.metresPerPixel), times(this.forward, distance));
+    const level = (this.forward[2] * distance) / ray[2];
+    return subtract(times(ray, level > 0.3 && level < 3 ? level : 1), times(this.forward, distance));
+  }
+
   // The part of a segment, in eye coordinates, that lies in front of the camera; null if there is none.
   clip(from, to) {
     if (from[2] >= this.near && to[2] >= this.near) return [from, to];
@@ -55,32 +64,43 @@ class Rig {
   }
 
   turn(dx, dy) {
-    const pitch = this.lens.shot.pitch_rad;
+    if (!this.lens) return;
+    const pitch = this.#wanted().shot.pitch_rad;
     this.yaw -= dx * 0.006;
     this.pitch += clamp(pitch + dy * 0.006, 0, Math.PI / 2) - pitch;
   }
 
   slide(dx, dy) {
-    const { right, up, metresPerPixel } = this.lens;
+    if (!this.lens) return;
+    const { right, up, metresPerPixel } = this.#wanted();
     this.pan = add(this.pan, times(add(times(right, -dx), times(up, dy)), metresPerPixel));
   }
 
-  dolly(factor) {
-    this.zoom = clamp(this.zoom * factor, 1e-4, 1e3);
+  // What is under the pixel `at` stays there.
+  dolly(factor, at) {
+    const zoom = clamp(this.zoom * factor, 1e-4, 1e3);
+    if (at && this.lens) this.pan = add(this.pan, times(this.#wanted().towards(at), 1 - zoom / this.zoom));
+    this.zoom = zoom;
   }
 
   aim(shot, anchor, width, height) {
-    const wanted = {
-      ...shot,
+    this.aimed = { shot, anchor, width, height };
+    const [wanted, part] = [this.#wanted(), (performance.now() - this.since) / GLIDE_MS];
+    if (part >= 1) this.from = null;
+    this.lens = this.from ? new Lens(between(this.from, wanted.shot, part * part * (3 - 2 * part)), width, height) : wanted;
+    return this.lens;
+  }
+
+  // The lens with every move so far, of which several may come between two frames.
+  #wanted() {
+    const { shot, anchor, width, height } = this.aimed;
+    const moved = {
       target_m: add(add(shot.target_m, anchor), this.pan),
       yaw_rad: shot.yaw_rad + this.yaw,
       pitch_rad: clamp(shot.pitch_rad + this.pitch, 0, Math.PI / 2),
       distance_m: shot.distance_m * this.zoom,
     };
-    const part = (performance.now() - this.since) / GLIDE_MS;
-    if (part >= 1) this.from = null;
-    this.lens = new Lens(this.from ? between(this.from, wanted, part * part * (3 - 2 * part)) : wanted, width, height);
-    return this.lens;
+    return new Lens({ ...shot, ...moved }, width, height);
   }
 }
 

@@ -1,66 +1,112 @@
-const CHART_SPAN_S = 10;
-const AXIS_COLORS = { x: [220, 60, 60], y: [30, 155, 90], z: [40, 110, 230], "": [70, 82, 105] };
+const LEAST_SPAN_ROWS = 8;
+const CLOSE_SHARE = 0.1; // of the scene: a shorter span shows its peaks whole
 
-// The charts side by side. A short scene is shown whole, and a long one scrolls past the cursor.
-function drawCharts(canvas, scene, now) {
-  const context = contextOf(canvas);
-  const span = scene.duration > 2 * CHART_SPAN_S ? CHART_SPAN_S : scene.duration;
-  const start = clamp(now - span / 2, 0, scene.duration - span);
-  const pitch = (canvas.clientWidth - 12) / scene.charts.length;
-  context.font = "11px system-ui, sans-serif";
-  scene.charts.forEach((chart, index) => {
-    const box = { left: 12 + index * pitch, top: 22, width: pitch - 12, height: canvas.clientHeight - 26 };
-    const xOf = (time) => box.left + ((time - start) / span) * box.width;
-    context.save();
-    context.beginPath();
-    context.rect(box.left, 0, box.width, canvas.clientHeight);
-    context.clip();
-    Object.assign(context, { fillStyle: css(PAPER) }).fillRect(box.left, box.top, box.width, box.height);
-    drawLines(context, scene.time, chart, box, xOf, [rowAt(scene.time, start), rowAt(scene.time, start + span)]);
-    strokeLine(context, [[xOf(now), box.top], [xOf(now), box.top + box.height]], css(INK, 0.7), 1);
-    drawReadings(context, chart, box, sampleAt(scene.time, chart.values, now));
-    context.restore();
-  });
-}
+// The charts, one above another on one time axis. The lines are drawn again only when the span changes.
+class Charts {
+  constructor(player) {
+    const { scene } = player;
+    Object.assign(this, { player, span: [0, scene.duration], isStale: true, shownTime: 0 });
+    const rows = Math.max(...scene.charts.map((chart) => chart.time.length));
+    this.leastSpan = scene.duration * Math.min(LEAST_SPAN_ROWS / rows, 1);
+    this.rows = scene.charts.map((chart) => this.#rowOf(chart));
+    this.axis = labelled(element("canvas", "axis"), "Chart axis", "img");
+    this.note = element("span", "span");
+    const buttons = [
+      button("", "Zoom the charts out", () => this.zoom(2), "−"),
+      button("", "Zoom the charts in", () => this.zoom(0.5), "+"),
+      button("", "Show the whole of the charts", () => this.showWhole(), "all"),
+    ];
+    const tools = element("div", "tools", this.note, element("div", "group", ...buttons));
+    this.root = element("div", "charts", tools, element("div", "rows", ...this.rows.map((row) => row.root)), this.axis);
+    for (const canvas of [this.axis, ...this.rows.map((row) => row.plot)]) this.#watch(canvas);
+  }
 
-function drawLines(context, time, { axes, values, low, high }, box, xOf, [first, last]) {
-  const yOf = (value) => box.top + box.height * clamp((high - value) / (high - low), 0, 1);
-  const zero = [box.left, box.left + box.width].map((x) => [x, yOf(0)]);
-  if (low < 0 && high > 0) strokeLine(context, zero, css(GRID, 0.25), 1);
-  axes.forEach((axis, column) => {
-    const points = [];
-    for (let row = first; row <= Math.min(last + 1, time.length - 1); row++) {
-      points.push([xOf(time[row]), yOf(values[row * axes.length + column])]);
+  // `about` stays where it is: by default the cursor, if that is in sight.
+  zoom(factor, about) {
+    const [[start, end], { time, scene }] = [this.span, this.player];
+    about ??= time >= start && time <= end ? time : (start + end) / 2;
+    const length = clamp((end - start) * factor, this.leastSpan, scene.duration);
+    this.#show(about - ((about - start) / (end - start)) * length, length);
+  }
+
+  showWhole() {
+    this.#show(0, this.player.scene.duration);
+  }
+
+  draw(theme, now) {
+    this.#keepUp(now);
+    const [[start, end], { scene }] = [this.span, this.player];
+    if (this.isStale) {
+      drawTimeAxis(this.axis, theme, scene, this.span);
+      const digits = Math.min(digitsOf((end - start) / 100), 3);
+      setText(this.note, this.span.map((time) => timeText(scene.clockStart + time, scene.clockEnd, digits)).join(" – "));
     }
-    strokeLine(context, points, css(AXIS_COLORS[axis]), 1);
-  });
+    for (const row of this.rows) {
+      if (this.isStale) this.#redraw(row, theme);
+      row.cursor.hidden = now < start || now > end;
+      const box = plotBox(row.plot);
+      row.cursor.style.transform = `translateX(${box.left + ((now - start) / (end - start)) * box.width}px)`;
+      row.chart.lines.forEach((line, index) => setText(row.readings[index], readingOf(row.chart, line, now)));
+    }
+    this.isStale = false;
+  }
+
+  #redraw(row, theme) {
+    const [{ chart }, { scene }] = [row, this.player];
+    const isClose = this.span[1] - this.span[0] < CLOSE_SHARE * scene.duration;
+    row.drawn = drawPlot(row.plot, theme, scene, chart, this.span, isClose);
+    row.marks.forEach((mark, index) => (mark.style.background = css(legible(theme, chart.lines[index].color))));
+  }
+
+  // When the cursor moves out of sight, the page turns. A span that the user moved away from it stays.
+  #keepUp(now) {
+    const [start, end] = this.span;
+    const [before, isOut] = [this.shownTime, (time) => time < start || time > end];
+    this.shownTime = now;
+    if (now === before || !isOut(now) || (this.player.playing && !this.player.jumped && isOut(before))) return;
+    const isNext = now > end && now - end < 0.5 * (end - start);
+    this.#show(now - (isNext ? 0.05 : 0.5) * (end - start), end - start);
+  }
+
+  #show(start, length) {
+    const { duration } = this.player.scene;
+    start = clamp(start, 0, duration - length);
+    Object.assign(this, { span: [start, Math.min(start + length, duration)], isStale: true });
+    this.player.refresh();
+  }
+
+  #rowOf(chart) {
+    const [marks, readings] = [["i", "dash"], ["b", ""]].map((kind) => chart.lines.map(() => element(...kind)));
+    const named = chart.lines.map((line, index) => element("span", "line", marks[index], `${line.name} `, readings[index]));
+    const head = element("div", "head", element("span", "name", chart.title), ...named);
+    if (chart.clipped.length) {
+      const note = element("span", "clipped", `${chart.clipped.length / 2} clipped`);
+      head.firstChild.after(Object.assign(note, { title: "Peaks that the sensor's range cut off" }));
+    }
+    const [plot, cursor] = [labelled(element("canvas", "plot"), chart.title, "img"), element("i", "cursor")];
+    const root = element("div", "chart", head, element("div", "area", plot, cursor));
+    return { chart, root, plot, cursor, marks, readings };
+  }
+
+  #watch(canvas) {
+    const { player } = this;
+    const length = () => this.span[1] - this.span[0];
+    const timeAt = (x) => this.span[0] + clamp((x - plotBox(canvas).left) / plotBox(canvas).width, 0, 1) * length();
+    const pan = (dx) => this.#show(this.span[0] - (dx / plotBox(canvas).width) * length(), length());
+    const scrub = ([x]) => {
+      player.hold();
+      player.seek(timeAt(x));
+    };
+    const zoom = (factor, [x]) => this.zoom(factor, timeAt(x));
+    watchGestures(player, canvas, { press: scrub, drag: scrub, pan, zoom, reset: () => this.showWhole() });
+  }
 }
 
-function drawReadings(context, { title, axes, low, high }, box, readings) {
-  const digits = clamp(2 - Math.floor(Math.log10(high - low)), 0, 4);
-  const rounded = (value) => Number(value.toFixed(digits)).toFixed(digits); // twice, to lose the sign of -0.0
-  const write = (text, x, y, color) => Object.assign(context, { fillStyle: css(color) }).fillText(text, x, y);
-  write(title, box.left, 15, INK);
-  for (const [value, top] of [[high, box.top], [low, box.top + box.height - 13]]) {
-    const text = rounded(value);
-    context.fillStyle = css(PAPER, 0.85);
-    context.fillRect(box.left, top, context.measureText(text).width + 6, 13);
-    write(text, box.left + 3, top + 10, GRID);
-  }
-  if (box.width < context.measureText(title).width + 58 * axes.length) return;
-  axes.forEach((axis, column) => {
-    const left = box.left + box.width - 58 * (axes.length - column) + 8;
-    write(`${axis} ${rounded(readings[column])}`, left, 15, AXIS_COLORS[axis]);
-  });
-}
-
-// The colours of the first coloured trail, along the timeline.
-function drawStrip(canvas, scene, coloring) {
-  const context = contextOf(canvas);
-  const levels = Object.values(coloring.levels)[0];
-  for (let x = 0; x < canvas.clientWidth; x++) {
-    const row = rowAt(scene.time, (scene.duration * x) / canvas.clientWidth);
-    context.fillStyle = css(levels ? coloring.palette[levels[row]] : SHADOW);
-    context.fillRect(x, 0, 1.5, canvas.clientHeight);
-  }
+// A signal's nearest sample, as it was measured; a track's value between samples, as in the readout.
+function readingOf({ time, gap, digits, isSignal }, { values }, now) {
+  let row = rowAt(time, now);
+  if (time[row + 1] - now < now - time[row]) row++;
+  if (Number.isNaN(values[row]) || Math.abs(time[row] - now) > gap / 2) return "–";
+  const [between] = isSignal ? [NaN] : sampleAt(time, values, now);
+  return fixed(Number.isNaN(between) ? values[row] : between, digits);
 }

@@ -107,7 +107,7 @@ function fillEllipse(context, [x, y], spokes, fill) {
 // Straight down, as under a noon sun, which shows where a body stands on the grid.
 function drawShadow(context, lens, solid, ground) {
   const flat = ([x, y]) => lens.project([x, y, ground]);
-  const fill = css(SHADOW);
+  const fill = css(context.theme.shadow);
   if (lens.seen([solid.centre[0], solid.centre[1], ground])[2] < 2 * lens.near) return;
   if (solid.points) {
     const points = solid.points.map(flat);

@@ -2,8 +2,8 @@ const DETAIL_S = 10;
 const MAX_DETAIL_ROWS = 1000;
 // What is still to come is drawn too, so that the whole shape shows from the first frame.
 const TRAIL_PARTS = {
-  future: { paleness: 0.68, weight: 0.5 },
-  old: { paleness: 0.45, weight: 0.3 },
+  future: { paleness: 0.58, weight: 0.5 },
+  old: { paleness: 0.35, weight: 0.35 },
   recent: { paleness: 0, weight: 1 },
 };
 
@@ -35,15 +35,15 @@ function trailOf(scene, pose, now) {
 
 function drawTrailShadow(context, lens, trail, ground) {
   const flat = trail.recent.map(([row, [x, y]]) => [row, [x, y, ground]]);
-  strokeRun(context, lens, flat, trail.body.gaps, null, [SHADOW], 2);
+  strokeRun(context, lens, flat, trail.body.gaps, null, [context.theme.shadow], 2);
 }
 
 function drawTrail(context, lens, trail, coloring, part, width) {
   const levels = coloring.levels[trail.body.index];
-  const palette = levels ? coloring.palette : [trail.body.color];
+  const palette = levels ? coloring.palette : [legible(context.theme, trail.body.color)];
   const { paleness, weight } = TRAIL_PARTS[part];
   const { isTruth } = trail.body;
-  const colors = palette.map((color) => blend(color, PAPER, isTruth && paleness ? 0.72 : paleness));
+  const colors = palette.map((color) => blend(color, context.theme.paper, isTruth && paleness ? 0.66 : paleness));
   const pixels = Math.max(width * weight * (isTruth ? 0.45 : 1), 1);
   strokeRun(context, lens, trail[part], trail.body.gaps, levels, colors, pixels);
 }

@@ -1,0 +1,47 @@
+"""The colours of everything that is not data, for the window, the videos and the page."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from imuforge.core.arrays import Floats
+
+_LUMA = np.array([0.3, 0.59, 0.11])
+
+
+def rgb(code: str) -> Floats:
+    """From six hexadecimal digits."""
+    return np.array(list(bytes.fromhex(code))) / 255
+
+
+AXES_RGB = {"x": rgb("dc3c3c"), "y": rgb("1f9b5a"), "z": rgb("286ee6")}
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    """`paper` lies behind the picture and the charts, and `panel` around them. `quiet` is for the grid and numbers."""
+
+    paper: Floats
+    panel: Floats
+    shadow: Floats
+    rule: Floats
+    quiet: Floats
+    ink: Floats
+    alarm: Floats
+    least_luma: float
+
+    def legible(self, color_rgb: Floats | tuple[float, ...]) -> Floats:
+        """Colours, with white mixed into those that would be lost on the paper."""
+        colors_rgb = np.asarray(color_rgb)
+        luma = np.minimum(colors_rgb @ _LUMA, self.least_luma)[..., None]
+        return np.asarray(colors_rgb + (1 - colors_rgb) * (self.least_luma - luma) / (1 - luma))
+
+
+LIGHT = Theme(*map(rgb, ("f4f6fa", "ffffff", "dbe0e9", "dbe0e9", "5d6880", "1e2430", "c81e1e")), least_luma=0.0)
+DARK = Theme(*map(rgb, ("191d26", "11141b", "12151c", "2e3544", "939db3", "e6eaf2", "ff7b72")), least_luma=0.55)
+BY_NAME = {"light": LIGHT, "dark": DARK}
+
+
+def theme_named(name: str) -> Theme:
+    """With no browser to ask, "auto" is light."""
+    return BY_NAME.get(name, LIGHT)

@@ -11,17 +11,23 @@ import numpy as np
 
 from imuforge import formats, recon, sim
 from imuforge.body.placements import FREE, Placement
-from imuforge.core.errors import InputError
+from imuforge.core.errors import InputError, about
 from imuforge.core.files import PathLike
+from imuforge.core.long_arrays import blocks_of
 from imuforge.core.notes import Note, OnNote
 from imuforge.core.recording import Recording
 from imuforge.core.scene import Scene
 from imuforge.core.scene_assembly import clocks_overlap, scene_of, starts_gap
+from imuforge.core.scene_excerpts import Excerpt, drawable
 from imuforge.core.trajectory import Trajectory
 from imuforge.formats.options import TRAJECTORY_OPTIONS
 from imuforge.formats.registry import read_as
 
 _TRUTH_NAME = re.compile(r"(?<![a-z])(truth|groundtruth|reference|ref|gt)(?![a-z])", re.IGNORECASE)
+_LONG_S = 1800.0
+"""Of a longer input, only the stretch to be drawn is worked on; and a longer stretch is a person only on request."""
+_LONGEST_PERSON_S = 3 * 3600.0
+_MARGIN_S = 30.0
 
 
 def ignore_note(note: Note) -> None:
@@ -36,6 +42,8 @@ class _Loaded:
     ground_m: float | None = None
     worn_m: float | None = None
     """How high above the floor a reconstructed track starts."""
+    beginning_s: float | None = None
+    """Where the data began, if the track is only a stretch of it."""
 
 
 def load_scene(
@@ -52,6 +60,7 @@ def load_scene(
     windows: Sequence[int] = (),
     read_options: Mapping[str, Any] | None = None,
     on_note: OnNote = ignore_note,
+    drawn_s: tuple[float, float] | None = None,
 ) -> Scene:
     """One scene from recordings (which are reconstructed), trajectories, scenes, mocap clips and MuJoCo models.
 
@@ -62,6 +71,8 @@ def load_scene(
         one place throughout, and no truth or method is given.
     windows: which windows to take from files of windows.
     read_options: for `imuforge.read`; they apply to the trajectories where no source is a recording.
+    drawn_s: the start and the duration, which may be infinite, of a stretch that is only to be looked at. Tracks
+        of many hours are then thinned, so that memory stays bounded.
     """
     paths = [Path(sources)] if isinstance(sources, str | os.PathLike) else [Path(path) for path in sources]
     if not paths:
@@ -72,7 +83,9 @@ def load_scene(
     how = {"placement": placement, "method": method, "height_m": height_m, "calibration": calibration}
     if person is None and (len(paths) > 1 or truth is not None or method != "auto"):
         person = False
-    loader = _Loader(how, person, options, for_trajectories, on_note)
+    excerpt = None if drawn_s is None else Excerpt(*drawn_s)
+    is_alone = len(paths) == 1 and truth is None and signals is None
+    loader = _Loader(how, person, options, for_trajectories, on_note, excerpt, is_alone)
     loaded = [item for path in paths for item in loader.load(path, windows)]
     reference = None if truth is None else loader.load(Path(truth), ())[0]
     if reference is None and align and _ends_with_truth(loaded):
@@ -87,22 +100,49 @@ def load_scene(
     if (person or set(how.values()) - {"auto", None}) and not recordings and not (reference and reference.recording):
         unused = "--height, --calibration, --placement, --person and --method"
         on_note(Note("warning", f"no input is reconstructed, so {unused} do nothing"))
+    if excerpt is not None:
+        drawn = _to_draw([*loaded, *([reference] if reference else [])], excerpt, on_note)
+        loaded, reference = drawn[: len(loaded)], reference and drawn[-1]
     if reference is None and align:
         loaded = _on_one_floor(loaded)
     grounds_m = [item.ground_m for item in loaded if item.ground_m is not None]
-    return scene_of(
+    scene = scene_of(
         *_named_by_folder(loaded),
         truth=None if reference is None else reference.track,
         recording=next(iter(recordings), None) if signals is None else loader.signals(Path(signals)),
         align=align,
         ground_m=min(grounds_m) if len(grounds_m) == len(loaded) and reference is None else None,
     )
+    with about(paths[0]):
+        return scene if excerpt is None else excerpt.of(scene, loaded[0].beginning_s)
 
 
 def check_not_source(output: PathLike, sources: Iterable[PathLike], scene_options: Mapping[str, Any]) -> None:
     """Refuse an output that `load_scene` would read, given these sources and options."""
     for source in filter(None, [*sources, scene_options.get("truth"), scene_options.get("signals")]):
         formats.check_not_input(output, source)
+
+
+def _to_draw(loaded: Sequence[_Loaded], excerpt: Excerpt, on_note: OnNote) -> list[_Loaded]:
+    """Long tracks on one clock are cut to the stretch before they are thinned, so that a short one keeps its detail."""
+    first = loaded[0]
+    are_long = first.beginning_s is None and all(
+        isinstance(item.track, Trajectory)
+        and item.track.duration_s > _LONG_S
+        and np.abs(item.track.time_s[[0, -1]] - first.track.time_s[[0, -1]]).max() < _MARGIN_S
+        for item in loaded
+    )
+    beginning_s = min(float(item.track.time_s[0]) for item in loaded) if are_long else first.beginning_s
+    drawn = []
+    for item in loaded:
+        if isinstance(track := item.track, Trajectory):
+            with about(item.path):
+                part = track[excerpt.rows(track.time_s, beginning_s or 0.0, _MARGIN_S)] if are_long else track
+            if (track := drawable(part)) is not part:
+                thinned = f"{len(track) / track.duration_s:.2g} poses a second (--start and --duration show more)"
+                on_note(Note("assumed", f"{item.path.name} is long, and is drawn at {thinned}"))
+        drawn.append(replace(item, track=track, beginning_s=beginning_s))
+    return drawn
 
 
 def _on_one_floor(loaded: Sequence[_Loaded]) -> list[_Loaded]:
@@ -150,13 +190,17 @@ class _Loader:
     read_options: Mapping[str, Any]
     trajectory_options: Mapping[str, Any]
     on_note: OnNote
+    excerpt: Excerpt | None
+    is_alone: bool
 
     def load(self, path: Path, windows: Sequence[int]) -> list[_Loaded]:
         kind = formats.kind_of(path)
         if kind == "windows" or (windows and kind == "recording"):
             return self._windows(path, windows)
         if kind == "recording":
-            return [self._reconstructed(path)]
+            whole = formats.read(path, **self.read_options)
+            part = self._part_of(whole, path)
+            return [replace(self._reconstructed(part, path), beginning_s=None if part is whole else whole.time_s[0])]
         if kind == "trajectory":
             return [_Loaded(path, self._trajectory(path))]
         scene = read_as("scene", path) if kind == "scene" else sim.load_scene(path)
@@ -201,9 +245,31 @@ class _Loader:
             self._pass_on([Note("assumed", f"it was worn at the {place}{right} (--placement; or --no-person)")], path)
         return place
 
-    def _reconstructed(self, path: Path) -> _Loaded:
-        recording = formats.read(path, **self.read_options)
-        if self.person is not False and (place := self._worn_at(recording, path)):
+    def _part_of(self, recording: Recording, path: Path) -> Recording:
+        """Of a long recording that is drawn alone, only what will be seen, and a margin for the methods to settle."""
+        if self.excerpt is None or self.excerpt == Excerpt() or not self.is_alone or recording.duration_s <= _LONG_S:
+            return recording
+        with about(path):
+            rows = self.excerpt.rows(recording.time_s, recording.time_s[0], _MARGIN_S)
+        self._pass_on(
+            [Note("assumed", "only this stretch is reconstructed, so its origin and heading are its own")], path
+        )
+        return recording[rows]
+
+    def _may_be_person(self, recording: Recording, path: Path) -> bool:
+        """A person takes twenty times the memory of a sensor."""
+        if self.person is False or self.excerpt is None or recording.duration_s <= _LONG_S + 2 * _MARGIN_S:
+            return self.person is not False
+        if not self.person:
+            alone = f"over {_LONG_S / 60:g} minutes, the sensor is drawn alone (--person; or --start and --duration)"
+            self._pass_on([Note("assumed", alone)], path)
+        elif recording.duration_s > _LONGEST_PERSON_S + 2 * _MARGIN_S:
+            longest = f"at most {_LONGEST_PERSON_S / 3600:g} hours can be drawn as a person"
+            raise InputError(f"{path}: {longest}; choose them with --start and --duration, or give --no-person")
+        return bool(self.person)
+
+    def _reconstructed(self, recording: Recording, path: Path) -> _Loaded:
+        if self._may_be_person(recording, path) and (place := self._worn_at(recording, path)):
             from imuforge.recon.pose.pipeline import pose
 
             posed = pose({place: recording}, **{k: v for k, v in self.how.items() if k != "placement"})
@@ -217,4 +283,5 @@ class _Loader:
         if result.placement == FREE:
             return _Loaded(path, track, recording)
         worn_m = Placement.named(result.placement).spot.height_m
-        return _Loaded(path, track, recording, track.pos_m[:, 2].min() - worn_m, worn_m)
+        lowest_m = min(pos_m[:, 2].min() for pos_m in blocks_of(track.pos_m))
+        return _Loaded(path, track, recording, lowest_m - worn_m, worn_m)

@@ -5,6 +5,7 @@ import pytest
 
 import imuforge
 from imuforge import sim, synth, viewer
+from imuforge.core.scene_assembly import gap_rows
 from imuforge.jobs.scenes import load_scene
 from tests.scenes import figure, recording_for, spiral, turned
 
@@ -118,3 +119,32 @@ def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path):
         imuforge.write(spiral(), f"{name}/track.csv")
     scene = load_scene(["ann/track.csv", "bo/track.csv"], align=False)
     assert [body.name for body in scene.bodies] == ["ann/track", "bo/track"]
+
+
+@pytest.fixture
+def soon_long(monkeypatch):
+    for name, value in {"_LONG_S": 20, "_LONGEST_PERSON_S": 40, "_MARGIN_S": 3}.items():
+        monkeypatch.setattr(f"imuforge.jobs.scenes.{name}", value)
+    monkeypatch.setattr("imuforge.core.scene_excerpts.MAX_DRAWN_ROWS", 1000)
+
+
+def test_a_long_track_is_thinned_to_be_drawn_but_a_stretch_of_it_and_an_export_are_not(soon_long):
+    track = spiral(duration_s=100)
+    imuforge.write(track[(track.time_s < 70.03) | (track.time_s > 80.01)], "long.csv")
+    imuforge.write(replace(track, time_s=track.time_s - 0.3), "truth.csv")
+    thinned = load_scene("long.csv", drawn_s=(0, np.inf))
+    assert (len(thinned) < 1010, len(load_scene("long.csv"))) == (True, 4502)
+    assert thinned.time_s[gap_rows(thinned, thinned.bodies[0])].tolist() == [[70.02, 80.02]]
+    stretch = load_scene(["long.csv", "truth.csv"], drawn_s=(50, 5))
+    assert (len(stretch), *stretch.time_s[[0, -1]]) == pytest.approx((251, 49.7, 54.7))
+
+
+def test_a_long_recording_is_a_sensor_and_a_stretch_of_it_a_person(soon_long):
+    imuforge.write(recording := synth.from_gait("walk", placement="waist", duration_s=60).recording, "long.csv")
+    whole = load_scene("long.csv", person=None, placement="waist", drawn_s=(0, np.inf))
+    assert (len(whole.bodies), len(whole) < 1010, len(whole.recording)) == (1, True, len(recording))
+    part = load_scene("long.csv", person=None, placement="waist", drawn_s=(30, 10))
+    assert (len(part.bodies) > 10, *part.time_s[[0, -1]]) == pytest.approx((True, 30, 40), abs=0.02)
+    assert part.recording.duration_s < 17
+    with pytest.raises(imuforge.InputError, match="--duration"):
+        load_scene("long.csv", person=True, drawn_s=(0, np.inf))

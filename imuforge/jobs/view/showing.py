@@ -1,7 +1,8 @@
 """What `imuforge view` does: files or a stream, in a window or as a file, and as a web page where those fail."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from imuforge.core.files import PathLike, check_output
 from imuforge.core.notes import Note, OnNote
 from imuforge.core.progress import Progress, no_progress
 from imuforge.core.scene import Scene
-from imuforge.core.scene_assembly import scene_at
+from imuforge.core.scene_excerpts import Excerpt
 from imuforge.jobs.scenes import check_not_source, ignore_note, load_scene
 from imuforge.viewer.desktop import open_page
 from imuforge.viewer.saving import DRAWN, checked_suffix
@@ -37,6 +38,10 @@ class Showing:
         if self.output is not None:
             checked_suffix(check_output(self.output))
 
+    @property
+    def excerpt(self) -> Excerpt:
+        return Excerpt(self.start_s, self.duration_s or math.inf)
+
 
 def view_files(sources: Sequence[PathLike], showing: Showing, **scene_options: Any) -> Path | None:
     """Show what `load_scene` makes of the sources, and return the file that was written, if any."""
@@ -44,9 +49,10 @@ def view_files(sources: Sequence[PathLike], showing: Showing, **scene_options: A
         check_not_source(showing.output, sources, scene_options)
     is_drawn = showing.output is None or checked_suffix(showing.output) in DRAWN
     scene_options.setdefault("person", None if is_drawn else False)
-    scene = load_scene(sources, on_note=showing.on_note, **scene_options)
+    drawn_s = astuple(showing.excerpt) if is_drawn else None
+    scene = load_scene(sources, on_note=showing.on_note, drawn_s=drawn_s, **scene_options)
     with about(sources[0]):
-        scene = _stretch(scene, showing)
+        scene = scene if is_drawn else showing.excerpt.of(scene)
     return _present(scene, showing, Path(sources[0]).name.partition(".")[0] or "scene")
 
 
@@ -58,7 +64,7 @@ def view_stream(endpoint: str, showing: Showing) -> Path | None:
     with Subscriber(endpoint) as feed:
         if showing.output is not None:
             scene = record(feed, showing.duration_s, showing.on_note)
-            return _present(_stretch(scene, showing), showing, "stream")
+            return _present(showing.excerpt.of(scene), showing, "stream")
         try:
             viewer.watch(feed, showing.style)
         except viewer.CannotDrawError as error:
@@ -93,11 +99,3 @@ def _write_page(scene: Scene, showing: Showing, name: str) -> Path:
     if showing.output is None:
         open_page(path)
     return path
-
-
-def _stretch(scene: Scene, showing: Showing) -> Scene:
-    elapsed_s = scene.time_s - scene.time_s[0] - showing.start_s
-    time_s = scene.time_s[(elapsed_s > -1e-9) & (elapsed_s < (showing.duration_s or scene.duration_s) + 1e-9)]
-    if len(time_s) < 2:
-        raise InputError(f"--start and --duration leave under 2 samples of its {scene.duration_s:.4g} s; widen them")
-    return scene_at(scene, time_s)

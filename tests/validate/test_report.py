@@ -55,7 +55,8 @@ def pick(page, menu, start):
 
 
 def look_up(page, index):
-    page.locator("[name=window]").fill(str(index))
+    page.locator("[name=window]").press("ControlOrMeta+a")
+    page.keyboard.type(str(index))  # Playwright's `fill` does not reach a number field in Firefox.
     return page.locator(".pair")
 
 

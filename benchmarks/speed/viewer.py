@@ -1,6 +1,6 @@
 """Frames a second with an hour's synthetic walk at 100 Hz loaded, at 960 × 600 pixels with the charts shown. The walk
-goes round a room, which crowds the whole trail into the picture. With no display, the CPU does all the drawing. The peer
-is Open3D alone: the track as one line set, and a box that moves along it.
+goes round a room, which crowds the whole trail into the picture. With no display, the CPU does all the drawing. The
+peer is Open3D alone: the track as one line set, and a box that moves along it.
 """
 
 import shutil

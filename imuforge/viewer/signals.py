@@ -82,7 +82,7 @@ def _clipped(time_s: Floats, columns: Mapping[str, Floats]) -> dict[str, Floats]
         ]
         if len(part_s) < _FEWEST_ROWS or not np.any(is_high):
             continue
-        restored = Restored.of(part := Recording(part_s, *triads))
+        restored = Restored.of(part := Recording(part_s, triads[0], triads[1]))
         flags = np.array([restored.acc_clipped, restored.gyr_clipped]) & is_high & ~bridged_rows(part)
         for (names, _), values, flagged in zip(sensors, triads, flags, strict=True):
             middles = (true_runs(flagged).sum(axis=1) - 1) // 2

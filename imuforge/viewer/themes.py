@@ -11,7 +11,7 @@ _LUMA = np.array([0.3, 0.59, 0.11])
 
 def rgb(code: str) -> Floats:
     """From six hexadecimal digits."""
-    return np.array(list(bytes.fromhex(code))) / 255
+    return np.array([channel / 255 for channel in bytes.fromhex(code)])
 
 
 AXES_RGB = {"x": rgb("dc3c3c"), "y": rgb("1f9b5a"), "z": rgb("286ee6")}
@@ -37,8 +37,26 @@ class Theme:
         return np.asarray(colors_rgb + (1 - colors_rgb) * (self.least_luma - luma) / (1 - luma))
 
 
-LIGHT = Theme(*map(rgb, ("f4f6fa", "ffffff", "dbe0e9", "dbe0e9", "5d6880", "1e2430", "c81e1e")), least_luma=0.0)
-DARK = Theme(*map(rgb, ("191d26", "11141b", "12151c", "2e3544", "939db3", "e6eaf2", "ff7b72")), least_luma=0.55)
+LIGHT = Theme(
+    paper=rgb("f4f6fa"),
+    panel=rgb("ffffff"),
+    shadow=rgb("dbe0e9"),
+    rule=rgb("dbe0e9"),
+    quiet=rgb("5d6880"),
+    ink=rgb("1e2430"),
+    alarm=rgb("c81e1e"),
+    least_luma=0.0,
+)
+DARK = Theme(
+    paper=rgb("191d26"),
+    panel=rgb("11141b"),
+    shadow=rgb("12151c"),
+    rule=rgb("2e3544"),
+    quiet=rgb("939db3"),
+    ink=rgb("e6eaf2"),
+    alarm=rgb("ff7b72"),
+    least_luma=0.55,
+)
 BY_NAME = {"light": LIGHT, "dark": DARK}
 
 

@@ -9,7 +9,7 @@ from imuforge.core.trajectory import Trajectory
 from imuforge.recon.gdsr.drift import Drift, Information
 from imuforge.recon.gdsr.rough import STEP_HZ, Rough
 
-_CREEP_MPS, _LEVER_M = 0.008, 0.15
+_CREEP_MPS, _LEVER_M = 0.02, 0.15
 """A hand at rest creeps, and as it turns it moves the sensor as if on a lever this long."""
 _SETTLING_S = 0.7
 """Within this time of motion, the hand strays at least twice as far."""

@@ -1,6 +1,7 @@
 """A sensor in the hand, in a pocket or at the waist: the steps of pdr3d, joined into a smooth path."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,8 +22,12 @@ FOLLOW_RADPS = 2.5
 """Motion slower than this comes from the steps. Quicker motion, the bounce and the sway, comes from the sensor."""
 VERDICT_S = 3.5
 """A step counts only if, within this time, the watch says that the person is going somewhere."""
+NOTICE_S = 2.5
+"""The watch takes about this long to tell jumping from walking."""
 CHANGE_S = 1.0
 REVISION_MPS = 1.5
+_STAGE_TICKS, _MOST_DUE = 4, 2
+"""The pedometer's work is spread this thinly, for slow sensors, unless more blocks than this are waiting."""
 
 
 class BodyMotion:
@@ -42,7 +47,7 @@ class BodyMotion:
         self._clock_s = 0.0
         self._block = np.zeros((HOP, 10))
         self._filled = 0
-        self._due: Iterator[list[Step]] = iter(())
+        self._due: deque[Iterator[list[Step]]] = deque()
         self._stepped_m: Floats = np.zeros(3)
         self._owed_m: Floats = np.zeros(3)
         self._lead_m: Floats = np.zeros(3)
@@ -52,6 +57,7 @@ class BodyMotion:
 
     def advance(self, tick: Tick) -> None:
         self._count_steps(tick)
+        self._take_back_jumps()
         self._pay_revisions()
         self._take_posture()
         # The lead reaches each step's end when the next one is due, and so moves at the walker's own speed.
@@ -72,9 +78,9 @@ class BodyMotion:
         self._since_step_s += TICK_S
         if not self._filled:
             self._pedometer.has_gyroscope = self._watch.has_gyroscope
-            self._due = self._pedometer.push(self._block)
-        else:
-            for step in next(self._due, ()):
+            self._due.append(self._pedometer.push(self._block))
+        elif not self._filled % _STAGE_TICKS or len(self._due) > _MOST_DUE:
+            for step in self._next_stage():
                 self._hear_of(step)
         self._clock_s += TICK_S
         if oldest := next(iter(self._waiting.values()), None):
@@ -85,6 +91,13 @@ class BodyMotion:
         if self._pedometer.still or self._since_step_s > LONGEST_STEP_S:
             self.state = STILL
 
+    def _next_stage(self) -> list[Step]:
+        while self._due:
+            if (steps := next(self._due[0], None)) is not None:
+                return steps
+            self._due.popleft()
+        return []
+
     def _hear_of(self, step: Step) -> None:
         """A step that was revised after it was taken moves the track by the difference. One passed over stays so."""
         if step.number in self._taken:
@@ -92,6 +105,14 @@ class BodyMotion:
             self._taken[step.number] = step
         elif step.number > self._newest or step.number in self._waiting:
             self._waiting[step.number], self._newest = step, max(self._newest, step.number)
+
+    def _take_back_jumps(self) -> None:
+        """The first jumps after a walk pass for steps."""
+        while self._watch.activity == "jump" and self._taken:
+            newest = next(reversed(self._taken.values()))
+            if self._clock_s - newest.end_s > NOTICE_S:
+                return
+            self._owed_m -= self._move_m(self._taken.pop(newest.number))
 
     def _pay_revisions(self) -> None:
         """At a walker's pace, so that the track does not leap, and a verdict that is soon taken back hardly shows."""

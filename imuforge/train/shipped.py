@@ -7,7 +7,7 @@ _PEOPLE, _POCKETS = ("gait",), ("motionsense",)
 _EVERYDAY = tuple(f"everyday/{name}" for name in ("dsads", "hapt", "umafall", "wisdm2019"))
 _STUDIES = ("motionsense", *_EVERYDAY, "mocap/cmu", "mocap/library")
 _FOLDERS = " ".join(f"{{data}}/{name}" for name in _STUDIES)
-_WITH_REAL_PACES = ("gp", "hybrid")
+_UNTIMED = (*_POCKETS, "everyday/hapt", "everyday/wisdm2019")
 
 MODELS = (
     Shipped("gait", (f"gait {_FOLDERS} --leave-out 4 --seed 0 -o {{out}}",), data=_STUDIES),
@@ -42,21 +42,17 @@ MODELS = (
         (*_POCKETS, *_EVERYDAY, "distances/dsads"),
     ),
     *(
-        Shipped(f"speed-{name}", (f"speed --architecture {name} --seed 0 --checkpoints {{work}} -o {{out}}",), _PEOPLE)
-        for name in ARCHITECTURES
-        if name not in _WITH_REAL_PACES
-    ),
-    *(
         Shipped(
             f"speed-{name}",
             (
-                f"speed --architecture {name} --known {{data}}/distances/dsads --no-balance --seed 0 "
-                "--checkpoints {work} -o {out}",
+                f"speed --architecture {name} --known {{data}}/distances/dsads "
+                + "".join(f"--study {{data}}/{study} " for study in _UNTIMED)
+                + "--no-balance --seed 0 --checkpoints {work}/../speed -o {out}",  # one folder, to share the data
             ),
-            _PEOPLE,
-            ("distances/dsads",),
+            (*_PEOPLE, "step-length"),
+            ("distances/dsads", *_UNTIMED),
         )
-        for name in _WITH_REAL_PACES
+        for name in ARCHITECTURES
     ),
     Shipped(
         "pose",

@@ -7,8 +7,11 @@ import pytest
 import imuforge
 from imuforge import synth
 from imuforge.train.speed.bouts import Sampler, SpeedExample, bouts_of, split
+from imuforge.train.speed.kept import kept
+from imuforge.train.speed.model_labelled import model_labelled_bouts
 from imuforge.train.speed.scores import kalman_noise, score
 from imuforge.train.speed.training import Recipe, train
+from imuforge.train.speed.variety import disturbed
 
 
 @pytest.fixture(scope="module")
@@ -58,6 +61,53 @@ def test_scores_and_filter_noise_follow_their_definitions():
     assert (noise.measurement_mps, noise.acceleration_mps2) == pytest.approx((0.3, 0.1), rel=0.05)
 
 
+def test_the_filter_is_loosened_where_neighbouring_windows_share_their_error():
+    rng = np.random.default_rng(0)
+    true_mps = 3 + np.cumsum(rng.normal(0, 0.0064, 5000)) + 0.3 * np.sin(np.arange(5000) / 3)
+    shared_mps = np.repeat(rng.normal(0, 0.3, 50), 100)
+    assert kalman_noise([true_mps + shared_mps], [true_mps]).acceleration_mps2 > 2 * np.diff(true_mps).std() / 0.64
+
+
+def test_disturbed_windows_keep_their_beat_and_gain_overtones():
+    beat = 2 * np.sin(2 * np.pi * 3 * np.arange(128) / 128)
+    windows = disturbed(np.tile([beat, np.full(128, 0.3)], (200, 1, 1)), np.random.default_rng(0))
+    sizes = np.median(np.abs(np.fft.rfft(windows[:, 0])), axis=0) / 64
+    assert sizes[3] == pytest.approx(2, rel=0.1)
+    assert 0.2 < sizes[6] < 0.6
+    assert windows[:, 1].min() >= 0
+
+
+def test_bouts_are_made_again_only_when_their_settings_or_sources_change(tmp_path):
+    source, speeds_mps = tmp_path / "study.csv", iter([1.0, 2.0, 3.0])
+    source.write_text("a")
+
+    def bout(settings):
+        return kept(lambda: [noise_bout(next(speeds_mps), 10)], tmp_path / "work", settings, [source])[0]
+
+    first, again = bout(0), bout(0)
+    np.testing.assert_equal(vars(first), vars(again))
+    assert bout(1).speed_mps[0] == 2
+    source.write_text("ab")
+    assert bout(1).speed_mps[0] == 3
+    for file in (tmp_path / "work").iterdir():
+        file.write_bytes(b"PK")
+    with pytest.raises(imuforge.InputError, match="damaged"):
+        bout(1)
+
+
+def test_a_study_with_no_reference_has_its_walks_labelled(tmp_path):
+    for activity in ("walk", "sit"):
+        (tmp_path / "ann").mkdir(exist_ok=True)
+        recording = synth.from_gait(activity, placement="waist", duration_s=15, seed=4).recording
+        imuforge.write(recording, tmp_path / "ann" / f"{activity}.csv")
+    truth = synth.from_gait("walk", placement="waist", duration_s=15, seed=4)
+    [bout], [true] = model_labelled_bouts(tmp_path), bouts_of(truth.recording, truth.truth, "")
+    assert np.median(bout.speed_mps) == pytest.approx(np.median(true.speed_mps), rel=0.2)
+    imuforge.write(truth.recording[:500], tmp_path / "ann" / "walk.csv")
+    with pytest.raises(imuforge.InputError, match="no walk, jog or run"):
+        model_labelled_bouts(tmp_path)
+
+
 @pytest.mark.parametrize("architecture", ["classic", "gp", "hybrid"])
 def test_fine_tuning_on_a_users_recording_helps(cli, need, made, folder, architecture):
     if architecture == "hybrid":
@@ -95,6 +145,7 @@ def test_it_trains_on_synthetic_people_and_on_a_data_set(cli, tmp_path):
         (["--people", "0"], "at least 1"),
         (["--fine-tune", "gp", "--architecture", "crnn"], "stays so"),
         (["--fine-tune", "missing.safetensors"], "cannot read"),
+        (["--study", "nowhere"], "nowhere"),
         (["a.truth.csv"], "--reference"),
         (["a.imu.csv", "--reference", "a.truth.csv", "--reference", "a.truth.csv"], "one for each"),
         (["short.csv", "--reference", "a.truth.csv", "--architecture", "gp"], "too little motion"),

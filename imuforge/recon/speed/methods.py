@@ -13,7 +13,7 @@ from imuforge.recon.result import Estimate
 from imuforge.recon.speed.kalman import filtered
 from imuforge.recon.speed.model import SpeedModel
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes, window_starts
-from imuforge.recon.walking import trajectory_from_speed
+from imuforge.recon.walking import trajectory_from_speed, trajectory_near_speed
 
 _MOST_OUT_OF_RANGE = 0.15
 
@@ -32,8 +32,13 @@ def _estimate(architecture: str, piece: Piece, placement: str) -> Estimate:
         speed_mps = filtered(speed_mps, model.noise)
     time_s = piece.recording.time_s
     middles_s = time_s[0] + (window_starts(signal) + WINDOW / 2) / RATE_HZ
-    speed_mps = np.interp(time_s, middles_s, walker.scale * speed_mps)
-    estimate = trajectory_from_speed(piece, placement, speed_mps, model.turn_power)
+    speed_mps = np.interp(time_s, middles_s, speed_mps)
+    if piece.settings.kalman and model.inertial:
+        # The paper's filter predicts no change of speed. This one predicts the change that was measured, in two
+        # dimensions, so a turn or a stop also shows by how much the estimator misreads this person.
+        estimate = trajectory_near_speed(piece, speed_mps, walker.scale)
+    else:
+        estimate = trajectory_from_speed(piece, placement, walker.scale * speed_mps, model.turn_power)
     return replace(estimate, notes=(*notes, *estimate.notes))
 
 

@@ -12,11 +12,11 @@ from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import Arrays, load_model, save_model
 from imuforge.nets.layers import weight_shapes
-from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
-from imuforge.recon.speed import classic, gaussian_process, version1
+from imuforge.recon.speed import gaussian_process, version1
 from imuforge.recon.speed.architectures import CHANNELS, NETWORKS, predict
 from imuforge.recon.speed.kalman import KalmanNoise
 from imuforge.recon.speed.signal import WINDOW, intensity_mps2, moving, windows_of
+from imuforge.recon.walking.step_length import USUAL_HEIGHT_M
 
 ARCHITECTURES = ("classic", "gp", "resnet", "crnn", "hybrid")
 _BATCH = 512
@@ -31,7 +31,8 @@ def shipped(architecture: str) -> Path:
 class SpeedModel:
     """The two ranges are those of the training data. `width` concerns only the networks.
 
-    In a turn, the speed is to be divided by (1 + rate²) to the `turn_power`.
+    With `inertial`, the Kalman filter goes on to fuse the speed with the measured acceleration; version 1 had no
+    such stage. Without it, the speed in a turn is to be divided by (1 + rate²) to the `turn_power`.
     """
 
     architecture: str
@@ -41,16 +42,23 @@ class SpeedModel:
     speed_range_mps: tuple[float, float] = (0.0, np.inf)
     intensity_range_mps2: tuple[float, float] = (0.0, np.inf)
     turn_power: float = 0.0
+    inertial: bool = False
 
     def speeds_mps(self, signal: Floats, height_m: float | None = None) -> Floats:
         """A speed for each window of `magnitudes`, unfiltered; exactly 0 where the sensor is still."""
         windows, height_m = windows_of(signal), height_m or USUAL_HEIGHT_M
         if self.architecture == "classic":
-            speed_mps = self.arrays["k"] * height_m * classic.speed_per_height(signal)
+            from imuforge.recon.speed.classic import speed_per_height  # the default method has no use for its imports
+
+            speed_mps = self.arrays["k"] * height_m * speed_per_height(signal)
         else:
-            parts = [self._predict(windows[start : start + _BATCH]) for start in range(0, len(windows), _BATCH)]
-            speed_mps = np.concatenate(parts) * height_factor(height_m)
+            speed_mps = self.of_windows_mps(windows) * height_factor(height_m)
         return np.where(moving(windows), np.maximum(speed_mps, 0), 0.0)
+
+    def of_windows_mps(self, windows: Floats) -> Floats:
+        """For a person of usual height. The classic model takes no loose windows."""
+        starts = range(0, len(windows), _BATCH)
+        return np.concatenate([self._predict(windows[start : start + _BATCH]) for start in starts])
 
     def share_out_of_range(self, signal: Floats, speed_mps: Floats) -> float:
         """Of the moving windows. An estimator levels off at the ends of its range, so look at its input as well."""
@@ -66,7 +74,7 @@ class SpeedModel:
             return partial(gaussian_process.predict, self.arrays)
         layers = NETWORKS[self.architecture](self.width)
         if {name: array.shape for name, array in self.arrays.items()} != weight_shapes(layers, CHANNELS):
-            raise ValueError("they do not fit the network")
+            raise ValueError("they do not fit")
         return partial(predict, layers, self.arrays)
 
     def save(self, path: PathLike) -> None:
@@ -82,14 +90,15 @@ class SpeedModel:
                 (slowest, fastest), (gentlest, hardest) = settings["speed_range_mps"], settings["intensity_range_mps2"]
                 ranges = (float(slowest), float(fastest)), (float(gentlest), float(hardest))
                 architecture, width = str(settings["architecture"]), float(settings["width"])
-                turn_power = float(settings.get("turn_power", 0))
-            except (KeyError, TypeError, ValueError, AttributeError) as error:
+                turn_power, inertial = float(settings.get("turn_power", 0)), settings.get("inertial") is True
+            except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
                 raise InputError(f"the model's settings are damaged ({error!r}); train it again") from error
             check_shape(architecture, width)
             try:
                 arrays = version1.weights_from(arrays) if version1.is_torch_state(arrays) else arrays
-                model = cls(architecture, arrays, width, noise, *ranges, turn_power)
-                model.speeds_mps(np.zeros((WINDOW, CHANNELS)))
+                model = cls(architecture, arrays, width, noise, *ranges, turn_power, inertial)
+                if model.speeds_mps(np.zeros((3 * WINDOW, CHANNELS))).shape != (5,) or np.size(arrays.get("k")) != 1:
+                    raise ValueError("they do not fit")
             except (KeyError, ValueError, IndexError, TypeError) as error:
                 raise InputError(f"the model's arrays are damaged ({error}); train it again") from error
         return model

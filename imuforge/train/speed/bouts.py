@@ -10,9 +10,9 @@ from imuforge.core.errors import InputError
 from imuforge.core.recording import Recording
 from imuforge.core.sampling import gap_free_spans, interpolate
 from imuforge.core.trajectory import Trajectory
-from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed.model import height_factor
 from imuforge.recon.speed.signal import HOP, RATE_HZ, WINDOW, magnitudes, moving, windows_of
+from imuforge.recon.walking.step_length import USUAL_HEIGHT_M
 
 BIN_MPS = 2 / 3.6
 _LONGEST_REFERENCE_GAP_S = 1.5

@@ -12,8 +12,8 @@ from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.windows import Windows
 from imuforge.formats.window_sets.shards import holds_shards
-from imuforge.recon.pdr3d.model import USUAL_HEIGHT_M
 from imuforge.recon.speed.signal import RATE_HZ, WINDOW, magnitudes
+from imuforge.recon.walking.step_length import USUAL_HEIGHT_M
 from imuforge.train.speed.bouts import SpeedExample, bouts_of
 from imuforge.train.step_length.known import known_walks
 

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
 from imuforge.core.progress import Progress
 from imuforge.nets.files import Arrays
 from imuforge.nets.twin import Twin
@@ -12,6 +11,7 @@ from imuforge.recon.speed.architectures import CHANNELS, MIDDLE_MPS, NETWORKS, n
 from imuforge.train.loop import Plan, fit
 from imuforge.train.speed.bouts import Sampler
 from imuforge.train.speed.training import Recipe
+from imuforge.train.speed.variety import disturbed
 
 if TYPE_CHECKING:
     import torch
@@ -24,13 +24,16 @@ FINE_TUNING_RATE = 5e-4
 
 
 def fit_network(recipe: Recipe, training: Sampler, progress: Progress) -> Arrays:
-    """The error is relative, so that running does not drown out walking."""
+    """The error is relative, so that running does not drown out walking.
+
+    It is relative to the estimate: over the true speed, slow examples would weigh more and pull every estimate down.
+    """
 
     def loss(network: torch.nn.Module, rng: np.random.Generator) -> torch.Tensor:
         windows, speed_mps = training.draw(BATCH, rng)
         wanted = torch.tensor(speed_mps, dtype=torch.float32)
-        said = network(torch.tensor(network_input(_disturbed(windows, rng)))).flatten() + MIDDLE_MPS
-        error = (said - wanted) / (wanted + 1)
+        said = network(torch.tensor(network_input(disturbed(windows, rng)))).flatten() + MIDDLE_MPS
+        error = (said - wanted) / (said.detach().clamp(min=0) + 1)
         return torch.nn.functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.05)
 
     (width, steps), start = recipe.size, recipe.start
@@ -43,14 +46,3 @@ def fit_network(recipe: Recipe, training: Sampler, progress: Progress) -> Arrays
         plan = Plan(steps, peak_rate, lambda done: min(done / 0.1, (1 - done) / 0.9), clip_norm=1.0)
         fit(network, loss, plan, np.random.default_rng(recipe.seed), progress, recipe.checkpoints)
     return network.weights("float16")
-
-
-def _disturbed(windows: Floats, rng: np.random.Generator) -> Floats:
-    """Shoes, clothes and arms change the jolts and the rotation far more than the bounce, so vary those."""
-    count, _, length = windows.shape
-    padded = np.pad(windows, ((0, 0), (0, 0), (length // 4, length // 4)), mode="reflect")
-    frequency = np.fft.rfftfreq(padded.shape[2])
-    jolts = np.clip((frequency - 0.035) / 0.06, 0, 1)
-    gain = np.exp(rng.normal(0, 0.4, (count, 2, 1)) * jolts + rng.normal(0, (0.04, 0.15), (count, 2))[..., None])
-    shaped = np.fft.irfft(np.fft.rfft(padded) * gain)[..., length // 4 : -length // 4]
-    return np.asarray(shaped, dtype=np.float32)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +13,22 @@ from imuforge.core.notes import Note
 from imuforge.core.progress import Progress, no_progress
 from imuforge.recon.piece import Settings
 from imuforge.recon.speed.model import ARCHITECTURES, SpeedModel, shipped
+from imuforge.train.speed.bouts import SpeedExample
 from imuforge.train.speed.files import known_bouts, paired, read_bouts
+from imuforge.train.speed.kept import kept
+from imuforge.train.speed.model_labelled import model_labelled_bouts
 from imuforge.train.speed.synthetic import SHIPPED_PEOPLE, TURN_POWER, synthetic_bouts
 from imuforge.train.speed.training import SHIPPED_SIZES, Recipe, Trained, train
+
+_KNOWN_COUNTS = 3
+"""Real people are few beside the synthetic ones, so they are drawn more."""
 
 
 @dataclass(frozen=True)
 class Data:
     """What to train on: the files, the synthetic people, or both. With neither, the shipped models' people.
 
-    `known` adds a folder of walks and runs at an even, known pace.
+    `known` adds a folder of walks and runs at an even, known pace, and `studies` add those of unknown pace.
     """
 
     sources: Sequence[Path] = ()
@@ -30,6 +37,7 @@ class Data:
     height_m: float | None = None
     people: int | None = None
     known: Path | None = None
+    studies: Sequence[Path] = ()
 
     def __post_init__(self) -> None:
         Settings(height_m=self.height_m)
@@ -50,16 +58,26 @@ def train_to_file(
     output: PathLike, data: Data, recipe: Recipe, progress: Progress = no_progress
 ) -> tuple[Trained, list[Note]]:
     pairs = paired(data.sources, data.references)
-    check_output(output, [file for pair in pairs for file in pair])
+    check_output(output, [*(file for pair in pairs for file in pair), *data.studies])
     if recipe.architecture in SHIPPED_SIZES:
         require("torch", extra="learn", purpose="training a network")
     bouts, notes = read_bouts(pairs, data.height_m, data.read_options)
-    if data.people or not pairs:
-        bouts += synthetic_bouts(data.people or SHIPPED_PEOPLE, recipe.seed, progress)
-    if data.known:
-        bouts += known_bouts(data.known)
+    people = data.people or (0 if pairs else SHIPPED_PEOPLE)
+    bouts += kept(
+        partial(_other_bouts, data, people, recipe.seed, progress),
+        recipe.checkpoints,
+        (people, recipe.seed, data.known, data.studies),
+        filter(None, (data.known, *data.studies)),
+    )
     trained = train(bouts, recipe, progress)
     if not pairs:
         trained = replace(trained, model=replace(trained.model, turn_power=TURN_POWER))
     trained.model.save(output)
     return trained, notes
+
+
+def _other_bouts(data: Data, people: int, seed: int, progress: Progress) -> list[SpeedExample]:
+    """All but those of recordings with a reference."""
+    known = known_bouts(data.known) * _KNOWN_COUNTS if data.known else []
+    labelled = [bout for study in data.studies for bout in model_labelled_bouts(study)]
+    return [*known, *labelled, *synthetic_bouts(people, seed, progress)]

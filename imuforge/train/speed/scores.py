@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from imuforge.core.arrays import Floats
-from imuforge.recon.speed.kalman import KalmanNoise
+from imuforge.recon.speed.kalman import KalmanNoise, filtered
 from imuforge.recon.speed.signal import HOP, RATE_HZ
 
 _HOP_S = HOP / RATE_HZ
 _USUAL_ACCELERATION_MPS2 = 0.3
+_LEEWAYS = (1.0, 1.5, 2.0, 3.0, 5.0)
 
 
 @dataclass(frozen=True)
@@ -44,10 +45,18 @@ def score(estimates_mps: Sequence[Floats], references_mps: Sequence[Floats]) -> 
 
 
 def kalman_noise(estimates_mps: Sequence[Floats], references_mps: Sequence[Floats]) -> KalmanNoise:
-    """From validation data. A bout's own mean error is left out: no filter removes it, and it would only add lag."""
+    """From validation data. A bout's own mean error is left out: no filter removes it, and it would only add lag.
+
+    The process noise starts from the paper's, the spread of the true changes. But windows that overlap share their
+    errors, which smoothing cannot remove either, so it is raised as far as that lowers the error.
+    """
     errors = [estimate - reference for estimate, reference in zip(estimates_mps, references_mps, strict=True)]
     changes_mps = np.concatenate([np.diff(reference) for reference in references_mps])
     if not len(changes_mps):  # loose windows, with no order in time
         return KalmanNoise(float(np.concatenate(errors).std()), _USUAL_ACCELERATION_MPS2)
     scatter_mps = np.concatenate([error - error.mean() for error in errors if len(error) > 1])
-    return KalmanNoise(float(scatter_mps.std()), max(float(changes_mps.std()) / _HOP_S, 0.01))
+    acceleration_mps2 = max(float(changes_mps.std()) / _HOP_S, 0.01)
+    return min(
+        (KalmanNoise(float(scatter_mps.std()), leeway * acceleration_mps2) for leeway in _LEEWAYS),
+        key=lambda noise: score([filtered(one, noise) for one in estimates_mps], references_mps).mae_mps,
+    )

@@ -18,8 +18,9 @@ from imuforge.train.speed.bouts import Sampler, SpeedExample, split
 from imuforge.train.speed.fit_process import fit_process
 from imuforge.train.speed.scores import Scores, kalman_noise, score
 
-SHIPPED_SIZES = {"resnet": (0.125, 1000), "crnn": (0.25, 1500), "hybrid": (0.1875, 2000)}
-"""The width and the number of training steps of each shipped network."""
+SHIPPED_SIZES = {"resnet": (0.125, 1400), "crnn": (0.25, 1400), "hybrid": (0.125, 1400)}
+"""The width and the number of training steps of each shipped network. More of either suits the simulator better, and
+real people worse."""
 FINE_TUNING_STEPS = 300
 _LEAST_WINDOWS = 20
 
@@ -91,7 +92,7 @@ def train(bouts: Sequence[SpeedExample], recipe: Recipe, progress: Progress = no
         from imuforge.train.speed.fit_network import fit_network
 
         arrays = fit_network(recipe, samplers[0], progress)
-    model = _with_ranges(SpeedModel(recipe.architecture, arrays, recipe.size[0]), samplers[0], rng)
+    model = _with_ranges(SpeedModel(recipe.architecture, arrays, recipe.size[0], inertial=True), samplers[0], rng)
     estimates = [model.speeds_mps(bout.signal, bout.height_m) for bout in validation]
     model = replace(model, noise=kalman_noise(estimates, [bout.reference_mps for bout in validation]))
     before = scores_of(recipe.start, validation)[1] if recipe.start else None
@@ -99,7 +100,7 @@ def train(bouts: Sequence[SpeedExample], recipe: Recipe, progress: Progress = no
 
 
 def scores_of(model: SpeedModel, bouts: Sequence[SpeedExample]) -> tuple[Scores, Scores]:
-    """Without the Kalman filter, and with it."""
+    """Without the Kalman filter, and with its first stage. The second needs whole recordings."""
     estimates = [model.speeds_mps(bout.signal, bout.height_m) for bout in bouts]
     references = [bout.reference_mps for bout in bouts]
     return score(estimates, references), score([filtered(one, model.noise) for one in estimates], references)

@@ -11,12 +11,13 @@ import imuforge
 from imuforge import synth
 from imuforge.core.files import MODELS_DIR
 from imuforge.nets.layers import weight_shapes
+from imuforge.recon.calibration import Calibration
 from imuforge.recon.speed.architectures import hybrid
 from imuforge.recon.speed.classic import speed_per_height
 from imuforge.recon.speed.gaussian_process import features
 from imuforge.recon.speed.kalman import KalmanNoise, filtered
 from imuforge.recon.speed.model import ARCHITECTURES, SpeedModel, shipped
-from imuforge.recon.speed.signal import magnitudes, windows_of
+from imuforge.recon.speed.signal import magnitudes, windows_around, windows_of
 
 
 @cache
@@ -76,6 +77,12 @@ def test_windows_overlap_by_half_and_have_13_features_a_channel():
     assert np.isfinite(features(np.zeros((1, 2, 128)))).all()
 
 
+def test_loose_windows_are_those_of_the_whole_signal():
+    recording = made().recording
+    whole = windows_of(magnitudes(recording))
+    np.testing.assert_allclose(windows_around(recording, 0.64 * np.array([11, 31])), whole[[10, 30]], atol=1e-3)
+
+
 def test_the_classic_model_goes_with_cadence_to_the_power_of_three_halves():
     steps = np.sin(2 * np.pi * 2.0 * np.arange(1000) / 100)
     np.testing.assert_allclose(speed_per_height(np.c_[3 * steps, steps])[1:-1], 2.0**1.5, rtol=0.02)
@@ -91,9 +98,43 @@ def test_the_filter_lowers_noise_and_keeps_rests():
 
 
 def test_the_filter_and_the_height_are_options():
-    usual, raw, tall = (run(made().recording, **o) for o in ({}, {"kalman": False}, {"height_m": 2.0}))
+    options = ({}, {"kalman": False}, {"kalman": False, "height_m": 2.0})
+    usual, raw, tall = (run(made().recording, **chosen) for chosen in options)
     assert not np.allclose(usual.trajectory.pos_m, raw.trajectory.pos_m)
-    assert tall.summary["distance_m"] / usual.summary["distance_m"] == pytest.approx(np.sqrt(2.0 / 1.72), abs=0.01)
+    assert tall.summary["distance_m"] / raw.summary["distance_m"] == pytest.approx(np.sqrt(2.0 / 1.72), abs=0.01)
+
+
+def test_turns_let_the_filter_correct_a_model_that_misreads_the_walker(tmp_path):
+    walk = synth.from_gait("walk:90@1.3", placement="waist", turns_per_minute=20, rate_hz=50, seed=4)
+    errors_pct = {}
+    for inertial in (False, True):
+        model = SpeedModel("classic", {"k": np.array(0.45)}, inertial=inertial)
+        model.save(tmp_path / "long.safetensors")
+        track = run(walk.recording, "classic", model=tmp_path / "long.safetensors").trajectory
+        errors_pct[inertial] = imuforge.evaluate(track, walk.truth).distance_error_pct
+    assert errors_pct[False] > 20
+    assert errors_pct[True] < 0.5 * errors_pct[False]
+
+
+def test_a_calibration_scales_what_the_filter_gives(tmp_path):
+    Calibration({"speed-gp": 1.25}, "waist", 30.0).save(tmp_path / "me.json")
+    usual, scaled = (run(made().recording, calibration=file).summary for file in (None, tmp_path / "me.json"))
+    assert scaled["distance_m"] == pytest.approx(1.25 * usual["distance_m"], rel=0.005)
+
+
+def test_only_the_models_of_version_1_are_not_fused():
+    assert all(SpeedModel.load(shipped(name)).inertial for name in ARCHITECTURES)
+    assert not any(SpeedModel.load(version_1(name)).inertial for name in ARCHITECTURES)
+
+
+def test_the_hybrid_follows_a_real_phone_in_a_pocket_and_needs_its_filter_for_it(real_data):
+    track = real_data / "tracks/pocket/oxiod_user2a"
+    recording, truth = imuforge.read(f"{track}.imu.csv.gz"), imuforge.read_trajectory(f"{track}.truth.csv.gz")
+    filtered_mps, raw_mps = (
+        imuforge.evaluate(run(recording, "hybrid", kalman=kalman).trajectory, truth).speed_mae_mps
+        for kalman in (True, False)
+    )
+    assert filtered_mps < min(0.07, 0.7 * raw_mps)
 
 
 @pytest.mark.parametrize("narrowed", [{"speed_range_mps": (0.5, 1.8)}, {"intensity_range_mps2": (0.2, 3.5)}])
@@ -110,7 +151,8 @@ def test_a_recording_shorter_than_a_window_gets_a_track_and_a_warning():
 def test_a_wrong_or_damaged_model_is_refused(tmp_path):
     with pytest.raises(imuforge.InputError, match="use --method speed-classic"):
         run(made().recording, model=shipped("classic"))
-    for name, damage in (("gp", {"arrays": {}}), ("hybrid", {"arrays": {}}), ("hybrid", {"width": 1.0})):
+    hollow, misshapen = {"arrays": {}}, {"arrays": {"k": np.ones(3)}}
+    for name, damage in (("gp", hollow), ("hybrid", hollow), ("hybrid", {"width": 1.0}), ("classic", misshapen)):
         replace(SpeedModel.load(shipped(name)), **damage).save(tmp_path / "hollow.safetensors")
         with pytest.raises(imuforge.InputError, match=r"hollow\.safetensors.*train it again"):
             run(made().recording, name, model=tmp_path / "hollow.safetensors")

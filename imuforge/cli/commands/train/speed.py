@@ -40,6 +40,10 @@ def speed(
     known: Annotated[
         Path | None, typer.Option(help="A folder of walks and runs at an even, known pace, with an index.csv.")
     ] = None,
+    studies: Annotated[
+        list[Path] | None,
+        typer.Option("--study", help="A study whose walks and runs have no reference. The step model labels them."),
+    ] = None,
     balance: Annotated[bool, typer.Option(help="Draw every band of 2 km/h equally often.")] = True,
     seed: Annotated[int, typer.Option(help="Seed of the data and the training.")] = 0,
     checkpoints: CheckpointsOption = None,
@@ -51,7 +55,7 @@ def speed(
     recipe = recipe_from(
         architecture, fine_tune, width=width, steps=steps, balanced=balance, seed=seed, checkpoints=checkpoints
     )
-    data = Data(sources or (), references or (), read_options, height_m, people, known)
+    data = Data(sources or (), references or (), read_options, height_m, people, known, studies or ())
     with progress_bar("training") as progress:
         trained, notes = train_to_file(output, data, recipe, progress)
     tell(notes)

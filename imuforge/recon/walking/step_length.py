@@ -36,9 +36,14 @@ def speed_of_steps_mps(gait: Gait, step_m: Floats, on_stairs: Floats, height_m: 
 
 def usual_step_m(gait: Gait, has_gyroscope: bool) -> Floats:
     """The network reads it from the size of the motion, except where an arm hides an unknown share of that."""
+    return step_and_hidden(gait, has_gyroscope)[0]
+
+
+def step_and_hidden(gait: Gait, has_gyroscope: bool) -> tuple[Floats, Floats]:
+    """The usual step, and the formula's share in it."""
     step_m, held = step_and_held(stride_features(gait, has_gyroscope), _shipped())
     hidden = ramp(gait.lately(held, 20), *HELD_ODDS) * ramp(gait.lately(gait.cadence_hz, 20), *ARM_HZ)
-    return step_m + hidden * (step_by_formula_m(gait) - step_m)
+    return step_m + hidden * (step_by_formula_m(gait) - step_m), hidden
 
 
 def step_and_held(features: Floats, weights: Weights) -> tuple[Floats, Floats]:

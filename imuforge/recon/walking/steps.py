@@ -24,8 +24,9 @@ from imuforge.recon.walking.gait import Gait, gait_of
 from imuforge.recon.walking.heading import heading_correction_rad
 from imuforge.recon.walking.level import LevelMotion, level_motion
 from imuforge.recon.walking.postures import add_postures
+from imuforge.recon.walking.second_opinion import blended_step_m
 from imuforge.recon.walking.signals import CHUNK_ROWS, TICK_HZ, integrated_mps, reduced, to_samples, to_ticks
-from imuforge.recon.walking.step_length import speed_of_steps_mps, step_by_formula_m, usual_step_m
+from imuforge.recon.walking.step_length import speed_of_steps_mps, step_by_formula_m
 from imuforge.recon.walking.terrain import stair_looks
 from imuforge.recon.walking.travel import at_gait_ticks, travel_and_sway_mps, travelling
 from imuforge.recon.walking.tuning import WalkingTuning
@@ -59,7 +60,10 @@ class Steps:
         piece.settings.progress(2, 5)
         barometer_m = pressure_height_m(piece.recording)
         barometer_m = None if barometer_m is None else to_ticks(reduced(piece, barometer_m))
-        step_m = step_by_formula_m(gait) if walker.from_version_1 else usual_step_m(gait, steers)
+        if walker.from_version_1:
+            step_m = step_by_formula_m(gait)
+        else:
+            step_m = blended_step_m(piece.recording, gait, timeline.activity, steers)
         return cls(piece, gait, timeline, stair_looks(gait, timeline, model), barometer_m, step_m, walker)
 
     def climb_and_speed(self, tuning: WalkingTuning) -> tuple[Climb, Floats]:

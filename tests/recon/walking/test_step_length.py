@@ -55,7 +55,8 @@ def test_features_do_not_depend_on_the_mount():
 
 
 def test_a_calibration_of_version_1_still_scales_the_steps_that_it_was_made_with(tmp_path):
-    recording = synth.from_gait("walk", placement="thigh", duration_s=20, rate_hz=50, turns_per_minute=0).recording
+    options = {"placement": "thigh", "duration_s": 20, "rate_hz": 50, "turns_per_minute": 0, "seed": 3}
+    recording = synth.from_gait("walk", **options).recording
     stored = {"format": "imuforge calibration", "version": 1, "scales": {"steps": 1.2}, "placement": "pocket"}
     (tmp_path / "old.json").write_text(json.dumps(stored | {"distance_m": 30}))
     Calibration.load(tmp_path / "old.json").save(tmp_path / "again.json")

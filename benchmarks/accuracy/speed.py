@@ -1,73 +1,42 @@
-"""The table of Feigl et al. 2020 for the shipped speed estimators: on synthetic people, and on the real tracks."""
+"""The estimators of Feigl et al. 2020 on sets that trained none of them, though they guided the design. Speed MAE in
+m/s, with (and without) the Kalman filter: ADVIO (Cortes et al. 2018), whose noisy reference dominates "hand", and
+OxIOD (Chen et al. 2018). Distance: the walks and two runs of known length, less the treadmill. The paper's figures are
+for its own people.
+"""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table, real_tracks
-from imuforge.core.arrays import Floats
-from imuforge.core.sampling import trajectory_at
-from imuforge.recon.speed.model import ARCHITECTURES, SpeedModel, shipped
-from imuforge.train.speed.bouts import SpeedExample, bouts_of
-from imuforge.train.speed.scores import Scores, score
-from imuforge.train.speed.synthetic import SPEED_RANGES_MPS, TRAINING_DEVICES, carried, leg
-from imuforge.train.speed.training import scores_of
+from benchmarks.accuracy.distance import TRAINED_ON, error_pct
+from benchmarks.harness import publish, real_data, real_tracks
+from imuforge.train.step_length.known import known_walks
 
-UNSEEN_SEED = 1
-"""The shipped models were trained on the people of seed 0."""
-UNSEEN_DEVICES = ("mpu6050", "xsens-dot", "phone-logger")
-PEOPLE = 20
-MODELS = {name: SpeedModel.load(shipped(name)) for name in ARCHITECTURES}
+PAPER_MPS = {"speed-classic": 0.99, "speed-gp": 0.43, "speed-resnet": 0.47, "speed-crnn": 0.24, "speed-hybrid": 0.16}
 
 
-def people_doing(activity: str, devices: Sequence[str]) -> list[SpeedExample]:
-    rng, bouts = np.random.default_rng(UNSEEN_SEED), []
-    for number in range(PEOPLE):
-        sensors, height_m = carried([leg(activity, 10, rng) for _ in range(3)], (UNSEEN_SEED, number), devices)
-        bouts += [bout for made in sensors.values() for bout in bouts_of(made.recording, made.truth, "", height_m)]
-    return bouts
-
-
-def cells(*scores: Scores) -> dict[str, str]:
-    formats = {
-        "MAE": "{0.mae_mps:.2f}",
-        "RMSE": "{0.rmse_mps:.2f}",
-        "CEP95": "{0.cep95_mps:.2f}",
-        "m per m": "{0.distance_error_per_m:.3f}",
-        "total m": "{0.distance_error_m:.0f}",
-    }
-    return {name: " / ".join(text.format(one) for one in scores) for name, text in formats.items()}
-
-
-def rows_for(data: str, bouts: Sequence[SpeedExample]) -> list[dict[str, str]]:
-    pairs = {name: scores_of(model, bouts) for name, model in MODELS.items()}
-    label = f"{data}, {pairs['gp'][0].distance_m / 1000:.1f} km"
-    return [{"data": label, "method": f"speed-{name}"} | cells(*pair) for name, pair in pairs.items()]
-
-
-def speeds_of(method: str, recording: imuforge.Recording, truth: imuforge.Trajectory, placement: str) -> list[Floats]:
-    """Another method's track, cut into the same windows as the reference."""
-    track = imuforge.reconstruct(recording, placement=placement, method=method).trajectory
-    return [bout.reference_mps for bout in bouts_of(recording, trajectory_at(track, truth.time_s), "")]
-
-
-def real_rows(placement: str) -> list[dict[str, str]]:
-    tracks = list(real_tracks(placement).values())
-    bouts = [bout for recording, truth in tracks for bout in bouts_of(recording, truth, "")]
-    rows = rows_for(placement, bouts)
-    for method in ("pdr3d", "steps"):
-        estimates = [speeds for track in tracks for speeds in speeds_of(method, *track, placement)]
-        rows.append(rows[0] | {"method": method} | cells(score(estimates, [bout.reference_mps for bout in bouts])))
-    return rows
+def mae_mps(tracks: Iterable[tuple[imuforge.Recording, imuforge.Trajectory]], **options: Any) -> str:
+    scores = [imuforge.evaluate(imuforge.reconstruct(imu, **options).trajectory, truth) for imu, truth in tracks]
+    return f"{np.mean([one.speed_mae_mps for one in scores]):.3f}"
 
 
 def main() -> None:
-    rows = [row for name in SPEED_RANGES_MPS for row in rows_for(name, people_doing(name, TRAINING_DEVICES))]
-    strangers = [bout for name in SPEED_RANGES_MPS for bout in people_doing(name, UNSEEN_DEVICES)]
-    rows += rows_for("all, unseen devices", strangers)
-    print_table("Unseen synthetic people: without / with the Kalman filter, in m/s", rows)
-    print_table("Real tracks, with no height given", [*real_rows("hand"), *real_rows("pocket")])
+    tracks = {placement: real_tracks(placement).values() for placement in ("hand", "pocket")}
+    known = [walk for walk in known_walks(real_data() / "distances") if walk.path.parent.name != TRAINED_ON]
+    recordings, rows = [imuforge.read(walk.path) for walk in known], []
+    for method in (*PAPER_MPS, "steps"):
+        row = {"method": f"`{method}`", "its paper": PAPER_MPS.get(method, "")}
+        for placement, some in tracks.items():
+            row[placement] = mae_mps(some, method=method, placement=placement)
+            if method in PAPER_MPS:
+                row[placement] = f"{row[placement]} ({mae_mps(some, method=method, placement=placement, kalman=False)})"
+        errors_pct = np.array([error_pct(*pair, method=method) for pair in zip(known, recordings, strict=True)])
+        for activity in ("walk", "run"):
+            row[f"{activity}s, %"] = f"{errors_pct[[walk.activity == activity for walk in known]].mean():.1f}"
+        rows.append(row)
+    publish(rows)
 
 
 if __name__ == "__main__":

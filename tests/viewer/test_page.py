@@ -190,10 +190,12 @@ def test_the_readout_and_the_clock_are_the_files_own_and_an_ended_track_says_so(
         "3.70 s / 3.70 s",
     )
     name, _, x, _, y, _, z, *doing = rows.first.inner_text().split()
-    assert (name, doing) == ("long", ["m", "run", "·", "jog"])
+    assert (name, doing) == ("long", ["m", "run"])
     assert np.float64([x, y, z]) == pytest.approx(early.pos_m[-1], abs=1e-3)
     assert page.locator(".ifp-line b").nth(1).inner_text() == "–"
     faded = opaque_about(page, 1)
+    page.get_by_role("button", name="state").click()
+    page.get_by_text("run · jog").wait_for()
     page.keyboard.press("Home")
     page.get_by_text("-0.30 s / 3.70 s").wait_for()
     assert "not started" in rows.last.inner_text()

@@ -43,7 +43,7 @@ def test_the_clock_and_the_readout_are_the_files_own():
     assert (clock_text(playback), readout(playback, plan.tracks[1])) == ("-0:00.30 / 1:39.70  1×", ([], "not started"))
     playback.seek(np.inf)
     assert [readout(playback, track) for track in plan.tracks] == [
-        (["x 0.754", "y 0.394", "z 0.100 m"], "run · jog"),
+        (["x 0.754", "y 0.394", "z 0.100 m"], "run"),
         ([], "ended"),
     ]
 

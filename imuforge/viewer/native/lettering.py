@@ -12,6 +12,7 @@ from imuforge.viewer.native.lens import NEAR, QUAD_FACES, Lens, Triangles
 
 _MAX_LETTERS = 120
 _FAINTEST = 40
+_OVERHANG = 3
 _TEXT_LAYER = 1.01 * NEAR
 
 Color = Floats | tuple[float, ...]
@@ -55,9 +56,21 @@ def _dots(text: str) -> tuple[Floats, Floats]:
 def _letters(text: str, size: int) -> Image.Image:
     line = "".join(letter if letter.isprintable() else " " for letter in text[: _MAX_LETTERS + 1])
     line = line if len(line) <= _MAX_LETTERS else line[: _MAX_LETTERS - 1] + "…"
-    mask = Image.new("L", (int(_font(size).getlength(line)) + 1, size + 5))
-    ImageDraw.Draw(mask).text((0, 0), line, 255, _font(size))
+    glyphs = [_glyph(letter, size) for letter in line]
+    mask, left = Image.new("L", (sum(advance for _, advance in glyphs) + 1, size + 5)), 0
+    for glyph, advance in glyphs:
+        mask.paste(255, (left - _OVERHANG, 0), glyph)
+        left += advance
     return mask
+
+
+@lru_cache(maxsize=4096)
+def _glyph(letter: str, size: int) -> tuple[Image.Image, int]:
+    """A letter and its width. The readings change in every frame, and drawing each afresh would slow the window."""
+    advance = round(_font(size).getlength(letter))
+    mask = Image.new("L", (advance + 2 * _OVERHANG, size + 5))
+    ImageDraw.Draw(mask).text((_OVERHANG, 0), letter, 255, _font(size))
+    return mask, advance
 
 
 @cache

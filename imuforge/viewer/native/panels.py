@@ -76,7 +76,7 @@ def clock_text(playback: Playback) -> str:
 
 
 def readout(playback: Playback, track: Track) -> tuple[list[str], str]:
-    """Where a track is, and what it does."""
+    """Where a track is, and what it does. The state stands beside the activity only while it colours the trails."""
     plan, row = playback.plan, playback.row
     if absence := playback.absence(track):
         return [], absence
@@ -85,7 +85,7 @@ def readout(playback: Playback, track: Track) -> tuple[list[str], str]:
     place = [
         f"{axis} {value:z.{plan.digits}f}" + " m" * (axis == "z") for axis, value in zip("xyz", pos_m, strict=True)
     ]
-    return place, " · ".join(dict.fromkeys(filter(None, labels)))
+    return place, " · ".join(list(dict.fromkeys(filter(None, labels)))[: 1 + (playback.style.color == "state")])
 
 
 def _header(playback: Playback, regions: Regions, remark: str, hint: str) -> Image.Image:

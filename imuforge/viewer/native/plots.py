@@ -134,7 +134,7 @@ def _range_of(chart: Chart, values: Floats, is_close: bool) -> tuple[float, floa
 
 def _value_ticks(low: float, high: float, height: int) -> dict[float, str]:
     step = round_step((high - low) / np.clip(height / 20, 2.5, 7))
-    step = step if len(multiples(step, low, high)) > 1 else round_step(0.4 * step)
+    step = step if len(multiples(step, low, high)) > 1 or height < 36 else round_step(0.4 * step)
     return {value: f"{value:z.{digits_of(step)}f}" for value in multiples(step, low, high)}
 
 

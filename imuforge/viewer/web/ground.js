@@ -33,11 +33,11 @@ function gridOf(lens, ground) {
   });
 }
 
-function drawGround(context, lens, grid, ground) {
+function drawGround(context, lens, grid, ground, hasAxes) {
   const { theme } = context;
   for (const { lines, other } of grid) {
     for (const { point, reach, share, count } of lines) {
-      const isAxis = count === 0 && other; // where x is 0 runs the y axis
+      const isAxis = hasAxes && count === 0 && other; // where x is 0 runs the y axis
       const color = isAxis ? legible(theme, AXIS_COLORS[other]) : theme.quiet;
       const alpha = (isAxis ? 0.6 : count % 5 ? 0.2 : 0.4) * share;
       for (const end of [add(point, reach), subtract(point, reach)]) drawFadingLine(context, lens, point, end, color, alpha);

@@ -35,7 +35,7 @@ function drawPicture(canvas, scene, view, rig, now, isNumbered) {
     for (const solid of inFront) if (!absent.has(solid.body.index)) drawShadow(context, lens, solid, scene.ground);
   }
   const grid = gridOf(lens, scene.ground);
-  drawGround(context, lens, grid, scene.ground);
+  drawGround(context, lens, grid, scene.ground, isNumbered);
   for (const solid of solids) if (solid.body.scenery) drawSolid(context, lens, solid);
   for (const pose of poses) if (pose.body.kind !== "figure") drawPlumbLine(context, lens, pose.pos, scene.ground);
   drawTrails("future");

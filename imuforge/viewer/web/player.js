@@ -132,7 +132,7 @@ class Player {
   #draw() {
     const { scene, view, parts, time, charts } = this;
     const [theme, { compact, labels }] = [THEMES[view.theme], this.options];
-    if (labels && !compact) this.readout.draw(theme, time);
+    if (labels && !compact) this.readout.draw(theme, time, view.color);
     if (view.signals) charts.draw(theme, time);
     if (this.stripIsStale) {
       drawStrip(parts.strip, theme, scene, scene.colorings[labels ? scene.timelineColors[view.color] : "track"]);

@@ -37,7 +37,7 @@ function drawPlot(canvas, theme, scene, chart, span, isClose) {
     strokeLine(context, [[x, box.top], [x, box.top + box.height]], css(theme.quiet, 0.14), 1);
   }
   const roomy = roundStep((high - low) / clamp(box.height / 20, 2.5, 7));
-  const step = multiples(roomy, low, high).length > 1 ? roomy : roundStep(0.4 * roomy);
+  const step = multiples(roomy, low, high).length > 1 || box.height < 36 ? roomy : roundStep(0.4 * roomy);
   for (const value of multiples(step, low, high)) {
     const y = yOf(value);
     strokeLine(context, [[box.left, y], [box.left + box.width, y]], css(theme.quiet, value ? 0.14 : 0.4), 1);

@@ -15,12 +15,14 @@ class Readout {
     this.root.classList.toggle("ifp-lone", this.rows.length < 2);
   }
 
-  draw(theme, now) {
+  // The state stands beside the activity only while it colours the trails.
+  draw(theme, now, color) {
     const { scene } = this;
     for (const { track, mark, place, doing, caption } of this.rows) {
       const body = scene.bodies[track.lead];
       const absence = absenceOf(scene, body, now);
       const [pos, labels] = [sampleAt(scene.time, body.pos, now), absence ? [] : labelsOf(scene, body, now)];
+      if (color !== "state") labels.splice(1);
       pos.forEach((value, axis) => {
         setText(place[axis], absence ? "" : `${"xyz"[axis]} ${fixed(value, scene.digits)}${axis === 2 ? " m" : ""}`);
       });

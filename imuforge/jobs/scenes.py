@@ -24,7 +24,7 @@ from imuforge.formats.options import TRAJECTORY_OPTIONS
 from imuforge.formats.registry import read_as
 
 _TRUTH_NAME = re.compile(r"(?<![a-z])(truth|groundtruth|reference|ref|gt)(?![a-z])", re.IGNORECASE)
-_LONG_S = 1800.0
+_LONG_S = 1200.0
 """Of a longer input, only the stretch to be drawn is worked on; and a longer stretch is a person only on request."""
 _LONGEST_PERSON_S = 3 * 3600.0
 _MARGIN_S = 30.0
@@ -257,7 +257,7 @@ class _Loader:
         return recording[rows]
 
     def _may_be_person(self, recording: Recording, path: Path) -> bool:
-        """A person takes twenty times the memory of a sensor."""
+        """Posing a person takes about 2 GB for each hour."""
         if self.person is False or self.excerpt is None or recording.duration_s <= _LONG_S + 2 * _MARGIN_S:
             return self.person is not False
         if not self.person:

@@ -19,12 +19,15 @@ RISER_M = 0.17
 WOBBLE_MPS = 0.13
 """Anything slower is the body or the hand moving, not a climb."""
 LEAST_NOISE_MPS = 0.03
+END_S = 2
 NOISIEST_RIDE_MPS = 0.065
 """A lift or an escalator shows in integration alone, so with more noise than this none is believed."""
 DOUBT_BY_NOISE = ((0.06, 0.12), (0.7, 4.0))
 """The most that level-looking steps say against stairs, unless on a leg: little where integration is clean."""
+LANDING_COST = 1.2
+"""Of each second on a straight landing."""
 GLITCH_COST = 16.0
-"""The cost of putting a jump of any size down to the sensor."""
+"""Of putting a jump of any size down to the sensor."""
 LONGEST_FLIGHT_S, ENDLESS_COST = 35, 0.4
 """A longer climb on foot, with no landing, must do without the look of its steps, and pays this much a second."""
 
@@ -47,7 +50,10 @@ def find_flights(
     noise_mps = np.maximum(running_quantile(np.abs(jumps_mps), 41, 0.5) / 0.6, _aliasing_mps(gait))
     noise_mps += 3 * moving_mean(gait.mishap_mps, 3 * _SECOND)[_SECONDS]
     swings = ramp(gait.lately(gait.swing_rad, 10)[_SECONDS], 0.1, 0.2)
-    looks = np.maximum(looks, -(np.interp(noise_mps, *DOUBT_BY_NOISE) + 4 * swings)[:, None])
+    doubt = np.interp(noise_mps, *DOUBT_BY_NOISE) + 4 * swings
+    # No jump shows a flight that the recording cuts short, so at its ends the look of the steps has its full say.
+    doubt[:END_S] = doubt[-END_S:] = np.inf
+    looks = np.maximum(looks, -doubt[:, None])
     if barometer_m is None:
         may_ride = may_ride & (noise_mps < NOISIEST_RIDE_MPS).repeat(_SECOND)[: len(gait)]
     path_mps = _likeliest_path(_state_costs(gait, looks, may_ride, barometer_m, tuning), jumps_mps, noise_mps, tuning)
@@ -114,16 +120,16 @@ def _state_costs(
     stairs += tuning.turning_cost * ramp(turn_radps, 0.5, 1.4) ** 2
     carried = 0.1 * size + 1.5 * np.maximum(shake - 0.5, 0) + 2.0 * (size < 0.2)
     carried += GLITCH_COST * ~may_ride[_SECONDS, None]
-    climbing = tuning.climbing_cost - np.log(moving * np.exp(-stairs) + (1.02 - moving) * np.exp(-carried) + 1e-9)
+    climbing = -np.log(moving * np.exp(-stairs) + (1.02 - moving) * np.exp(-carried) + 1e-9)
     # Stairs turn at their landings.
-    landing = tuning.landing_cost * (1 - 0.8 * ramp(turn_radps, 0.2, 0.6)) * np.abs(_WAYS)
+    landing = LANDING_COST * (1 - 0.8 * ramp(turn_radps, 0.2, 0.6)) * np.abs(_WAYS)
     costs = np.where(size > WOBBLE_MPS, climbing, landing + 0.5 * (size / 0.06) ** 2 * (0.3 + 0.7 * moving))
     if barometer_m is not None:
         rate_mps = np.gradient(moving_mean(barometer_m, 2 * TICK_HZ, passes=2))[_SECONDS] * TICK_HZ
         noise_mps = running_quantile(np.abs(np.gradient(rate_mps)), 61, 0.5) * 3 + 0.1
         costs = costs + 2 * np.log1p(((rate_mps[:, None] - _STATES_MPS) / noise_mps[:, None]) ** 2 / 3)
     # A ride shows both its ends.
-    costs[[0, -1]] += (0.7 * tuning.entry_cost + GLITCH_COST * (1 - moving[[0, -1]])) * np.abs(_WAYS)
+    costs[[0, -1]] += (tuning.entry_cost + GLITCH_COST * (1 - moving[[0, -1]])) * np.abs(_WAYS)
     return np.asarray(costs)
 
 

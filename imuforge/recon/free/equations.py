@@ -39,7 +39,7 @@ class Strain:
         self._gyr_clipped = TILT_CLIPPED_RADPS**2 * blocks.mean(blocks.cut(restored.gyr_clipped))
         self._step_s = blocks.step_s
 
-    def noise(self, tuning: FreeTuning, rolling: Bools | None) -> Noise:
+    def noise(self, tuning: FreeTuning, rolling: Bools | None = None) -> Noise:
         """Most roughness is quick motion that integrates to nothing, but a rattle while `rolling` may be white."""
         acc_share, gyr_share = (
             share if rolling is None else np.where(rolling, 1.0, share)

@@ -81,7 +81,8 @@ class _FieldFit:
         self.knots_per_reading = max(tuning.scatter_s / step_s, 1)
         middles_s = self.bins.middles * step_s
         self.lasting = np.kron(np.exp(-np.abs(middles_s[:, None] - middles_s) / STRAY_S), np.eye(3))
-        self.shift, self.weights = np.zeros((len(self.bins), 4)), np.zeros(0)
+        self.shift = np.zeros((len(self.bins), 4))
+        self.weights: Floats = np.zeros(0)
         self.trust, self.scatter_ut = self.usable + 1e-9, np.ones(3)
         self.bin_trust: Floats = np.ones(len(self.bins))
         self.excess = 1.0

@@ -11,9 +11,8 @@ from imuforge.core.arrays import Floats
 def _symmetric_and_traceless(rank: int) -> Floats:
     """An orthonormal basis of such tensors: (3, ..., 3, 2 × rank + 1)."""
     every = np.eye(3**rank).reshape(*[3] * rank, -1)
-    symmetric = orth(
-        np.sum([every.transpose(*order, rank) for order in permutations(range(rank))], 0).reshape(3**rank, -1)
-    )
+    orders = [every.transpose(*order, rank) for order in permutations(range(rank))]
+    symmetric = orth(np.sum(orders, axis=0).reshape(3**rank, -1))
     traces = np.trace(symmetric.reshape(*[3] * rank, -1)).reshape(-1, symmetric.shape[1])
     return np.asarray(symmetric @ null_space(traces)).reshape(*[3] * rank, -1)
 

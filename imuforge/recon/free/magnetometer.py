@@ -55,7 +55,7 @@ class Magnetometer:
         drift = axes * np.linspace(-1, 1, len(axes))[:, None, None]
         errors = [columns[..., _SOFT], columns[..., _DELAY], drift, *(axes * spell[:, None, None] for spell in irons)]
         sigma = np.repeat([SOFT_IRON, DELAY_S, tuning.iron_drift_ut, HARD_IRON_UT], [8, 1, 3, 3 * len(irons)])
-        return Readings(field_ut, np.concatenate(errors, axis=2), sigma, irons.any(axis=0))
+        return Readings(field_ut, np.concatenate(errors, axis=2), sigma, irons.sum(axis=0) > 0)
 
     def _hard_iron_ut(self, field_ut: Floats, axes: Floats, moving: Bools) -> Floats:
         """Roughly, at each knot. The Earth's field is the part that stays put while the sensor turns."""
@@ -75,7 +75,7 @@ class Magnetometer:
 
     def _spells(self, iron_ut: Floats, moving: Bools) -> Bools:
         """(irons, knots): when each hard iron holds, the commonest first."""
-        spells, left = [], moving.copy()
+        spells, left = list[Bools](), moving.copy()
         while len(spells) < MOST_IRONS and left.any():
             tried_ut = iron_ut[left][:: max(left.sum() // 24, 1)]
             near = (norms(iron_ut - tried_ut[:, None]) < MAGNET_UT) & left

@@ -47,6 +47,20 @@ def with_parameters(right: Floats, parameters: Floats) -> Floats:
     return np.asarray(right @ np.r_[1.0, parameters][: right.shape[1], None])
 
 
+class _Side(NamedTuple):
+    """A right-hand side in standard deviations, a row for each of its `columns` that is not all zero."""
+
+    equations: Equations
+    width: int
+    columns: Ints
+    right: Floats
+
+    @classmethod
+    def of(cls, equations: Equations, right: Floats) -> "_Side":
+        columns = np.flatnonzero(np.einsum("kc,kc->c", right, right))
+        return cls(equations, right.shape[1], columns, np.ascontiguousarray(right.T[columns]) / equations.sigma)
+
+
 class KnotChain:
     """The equations of one chain, factorised. A `twin` that differs only in its right-hand sides lends its factor."""
 
@@ -55,14 +69,14 @@ class KnotChain:
     ) -> None:
         self._shape, self._equations = (knots, variables), equations
         self._factor: Floats = self._factorised() if twin is None else twin._factor
-        self._sides = [(e, e.right / e.sigma[:, None]) for e in equations if e.right is not None]
+        self._sides = [_Side.of(e, e.right) for e in equations if e.right is not None]
         self._reduced = self._half_solve(self._gather(self._sides))
 
     def information(self) -> Floats:
         """The quadratic form in `[1, *parameters]` that is left once the knots take their best values."""
-        form = -self._reduced.T @ self._reduced
-        for _, right in self._sides:
-            form[: right.shape[1], : right.shape[1]] += right.T @ right
+        form = -(self._reduced.T @ self._reduced)
+        for side in self._sides:
+            form[np.ix_(side.columns, side.columns)] += side.right @ side.right.T
         return form
 
     def log_volume(self) -> float:
@@ -117,14 +131,13 @@ class KnotChain:
                     band[diagonal, self._rows(first, len(weight))] += weight * (first.factor * second.factor)
         return band
 
-    def _gather(self, sides: Sequence[tuple[Equations, Floats]]) -> Floats:
-        total = np.zeros((self._shape[0] * self._shape[1], max(right.shape[1] for _, right in sides)))
-        for equations, right in sides:
-            for term in equations.terms:
-                total[self._rows(term, len(right)), : right.shape[1]] += (term.factor / equations.sigma)[
-                    :, None
-                ] * right
-        return total
+    def _gather(self, sides: Sequence[_Side]) -> Floats:
+        total = np.zeros((max(side.width for side in sides), self._shape[0] * self._shape[1]))
+        for side in sides:
+            for term in side.equations.terms:
+                rows = self._rows(term, side.right.shape[1])
+                total[side.columns, rows] += term.factor / side.equations.sigma * side.right
+        return total.T
 
     def _half_solve(self, right: Floats, *, transposed: bool = False) -> Floats:
         return np.asarray(lapack.dtbtrs(self._factor, right, uplo="L", trans="T" if transposed else "N")[0])

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from functools import cache
 
-from imuforge.core.files import PathLike
+from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import load_model, save_model
 from imuforge.recon.free.tuning import FreeTuning
 from imuforge.recon.walking.tuning import WalkingTuning
@@ -30,4 +30,4 @@ class Tuning:
 
 @cache
 def shipped_tuning() -> Tuning:
-    return Tuning(FreeTuning(), WalkingTuning(), {})
+    return Tuning.load(MODELS_DIR / f"{KIND}.safetensors")

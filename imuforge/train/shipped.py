@@ -25,6 +25,12 @@ MODELS = (
         _PEOPLE,
         ("distances/dsads",),
     ),
+    Shipped(
+        "tuning",
+        ("tuning {data} --seed 0 -o {out}",),
+        (*_PEOPLE, "walking", "activity", "step-length"),
+        (*_POCKETS, "tracks/free", "tracks/hand", "tracks/pocket", "tracks/stairs"),
+    ),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
     Shipped(
         "critic",

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from imuforge.core.arrays import Floats
+from imuforge.core.arrays import Floats, norms
 from imuforge.core.notes import Note
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
@@ -37,6 +37,8 @@ HOPELESS = 40.0
 CLEAR_SIGMAS = 4.0
 DRAWS = 16
 VAGUE_M = 1.0
+MAP_REACH_M = 3.0
+"""The field along a track that spreads further than this is too varied for the map."""
 
 
 def estimate(piece: Piece, placement: str) -> Estimate:
@@ -94,13 +96,13 @@ class Span:
 
     def with_field(self, fit: Fit) -> KnotTrack | None:
         """The track as the magnetic field corrects it, if there is one to go by."""
-        if self.magnetometer is None:
+        if self.magnetometer is None or norms(fit.pos_m.std(axis=0)) > MAP_REACH_M:
             return None
         step_s, moving, tuning = self.blocks.step_s, fit.prior.moving_knots, fit.prior.tuning
         about = Linearised.about(fit.knot_wxyz, self.blocks, self.turn_rad)
         if (readings := self.magnetometer.readings(about.to_world, moving, tuning)) is None:
             return None
-        heading_rad2 = np.r_[0, np.cumsum((self.strain.noise(tuning, None).level_leak_mps2 / GRAVITY_MPS2) ** 2)]
+        heading_rad2 = np.r_[0, np.cumsum((self.strain.noise(tuning).level_leak_mps2 / GRAVITY_MPS2) ** 2)]
         errors = SlowErrors(Bins(moving, step_s), fit.chains, fit.parameters, about, heading_rad2)
         return errors.corrected(fit.knot_wxyz, fit.pos_m, *pull_of_field(readings, fit.pos_m, errors, step_s, tuning))
 
@@ -113,11 +115,9 @@ class Span:
         _, _, chains, parameters = self._solve(self.first_wxyz, fit.prior.let_go(level))
         pos_m = np.stack([chain.best(parameters.values)[:, POSITION] for chain in chains], axis=1)
         bouts = cruises(level, resting, pos_m, _errors_m(chains, parameters), self.blocks.step_s)
-        return (
-            self._fit(self.first_wxyz, Prior.first(self.stillness, fit.prior.tuning).let_go(bouts))
-            if bouts.any()
-            else fit
-        )
+        if not bouts.any():
+            return fit
+        return self._fit(self.first_wxyz, Prior.first(self.stillness, fit.prior.tuning).let_go(bouts))
 
     def _fit(self, knot_wxyz: Floats, prior: Prior) -> Fit:
         """Solve for the sensor's errors under `prior`, then let the prior settle on the track that they give."""

@@ -12,6 +12,7 @@ from imuforge.signal.averages import moving_mean
 from imuforge.signal.integrals import running_integral
 from imuforge.signal.weights import cauchy
 
+STRAIGHT_S = 5.0
 EVIDENCE_TICKS = 600
 """The regression's estimate counts once in this many ticks, since that is how many went into it."""
 
@@ -20,9 +21,9 @@ def heading_correction_rad(gait: Gait, level: LevelMotion, tuning: WalkingTuning
     """The turn to add at each tick. Gyroscope bias comes from the tilt it causes, from rests and from straight runs."""
     steered_rad = (np.cumsum(gait.signals.steering_radps[:, 2]) / RATE_HZ)[::TICK_ROWS]
     turn_radps = gait.turn_radps - np.gradient(steered_rad) * TICK_HZ - level.spin_radps
-    mean_radps = moving_mean(turn_radps, tuning.straight_s * TICK_HZ / 2, passes=2)
-    steadiness = cauchy(np.sqrt(moving_mean((turn_radps - mean_radps) ** 2, tuning.straight_s * TICK_HZ)) / 0.15)
-    straight = gait.moving * steadiness / (tuning.straight_s * TICK_HZ * tuning.straight_radps**2)
+    mean_radps = moving_mean(turn_radps, STRAIGHT_S * TICK_HZ / 2, passes=2)
+    steadiness = cauchy(np.sqrt(moving_mean((turn_radps - mean_radps) ** 2, STRAIGHT_S * TICK_HZ)) / 0.15)
+    straight = gait.moving * steadiness / (STRAIGHT_S * TICK_HZ * tuning.straight_radps**2)
     put_down = _put_down(gait) / 0.002**2
     fitted = 1 / (level.spin_std_radps**2 * min(len(gait), EVIDENCE_TICKS))
     extra_radps = np.zeros(len(gait))

@@ -27,7 +27,9 @@ BLOCK_TICKS = 20
 FIRST_GRADE = 2.5
 POOR_GRADES = (2.5, 4.0)
 """Over this range integration loses its say in the step scale, which its noise would inflate."""
-ROUNDS = 3
+ROUNDS, LEAST_TRUST = 2, 0.4
+LEVER_M, ACC_BIAS_MPS2, PACE_GAIN = 0.2, 0.1, 0.5
+"""Loose priors, whose exact size does not matter."""
 
 SCALE, OF_STEPS = slice(0, 2), slice(0, -9)
 LEVER, ACC_BIAS, GYR_BIAS = slice(-9, -6), slice(-6, -3), slice(-3, None)
@@ -50,7 +52,7 @@ def level_motion(gait: Gait, speed_mps: Floats, tuning: WalkingTuning) -> LevelM
     of_sensor = np.hstack([np.gradient(axes, axis=0) * TICK_HZ, *(_bias_drift_mps(axes, *one) for one in np.eye(2))])
     # A gyroscope with a large bias about the level axes will have one about the vertical too, unseen so far.
     spread = _sensor_spread(tuning) + np.repeat([0, 0, 0.7 * max(float(norms(usual_bias_radps)) - 0.01, 0)], 3)
-    spread = np.r_[tuning.walk_scale, tuning.jog_scale, tuning.direction_rad, tuning.pace_gain, spread]
+    spread = np.r_[tuning.walk_scale, tuning.jog_scale, PACE_GAIN, spread]
     shares = np.stack([1 - gait.running, gait.running], axis=1)
     # Changes of pace get a gain of their own: the steps show them noisily, which would otherwise shrink the scale.
     pace_mps = speed_mps - gait.moving * gait.lately(speed_mps / np.maximum(gait.moving, 1e-3), 20)
@@ -62,7 +64,7 @@ def level_motion(gait: Gait, speed_mps: Floats, tuning: WalkingTuning) -> LevelM
     for _ in range(ROUNDS):
         along = speed_mps * course
         stepped = along * (1 + 1j * scale * np.angle(forward / course))
-        of_steps = np.column_stack([along[:, None] * shares, 1j * along * scale, pace_mps * course])
+        of_steps = np.column_stack([along[:, None] * shares, pace_mps * course])
         of_steps[:, SCALE] *= sound[:, None]
         model = _drift_model(
             _error_covariance(gait, course, speed_mps, tuning) / trust[:, None, None], grade, mishap_mps
@@ -71,7 +73,7 @@ def level_motion(gait: Gait, speed_mps: Floats, tuning: WalkingTuning) -> LevelM
         stepped += np.einsum("nk,nk->n", of_steps, unknowns[:, OF_STEPS])
         orbit, biased = _sensor_errors_mps(axes, unknowns)
         stray = horizontal(model.errors(as_pairs(inertial - stepped - orbit - biased)))
-        trust = np.maximum(cauchy(np.abs(stray) / (4 * tuning.along_mps)), 1 - min(tuning.distrust, 0.9))
+        trust = np.maximum(cauchy(np.abs(stray) / (4 * tuning.along_mps)), LEAST_TRUST)
         scale = 1 + sound * np.einsum("nk,nk->n", shares, unknowns[:, SCALE])
         course = unit(stepped + sound * stray + 0.1 * forward)
     spin_std = np.sqrt(np.einsum("ni,nij,nj->n", gait.up, covariance, gait.up))
@@ -94,7 +96,7 @@ def _first_look(
 
 
 def _sensor_spread(tuning: WalkingTuning) -> Floats:
-    return np.repeat([tuning.lever_m, tuning.acc_bias_mps2, tuning.gyr_bias_radps], 3)
+    return np.repeat([LEVER_M, ACC_BIAS_MPS2, tuning.gyr_bias_radps], 3)
 
 
 def _inertial_mps(gait: Gait) -> Series:

@@ -19,25 +19,15 @@ class WalkingTuning:
     """By what share a walker's steps may be off the usual length. More lets turns, starts and stops correct them."""
     jog_scale: float = 0.1
     """The same in jogging."""
-    direction_rad: float = 0.3
-    pace_gain: float = 0.5
-    lever_m: float = 0.2
-    """How far the sensor may be from the axis that the body turns about."""
-    acc_bias_mps2: float = 0.1
     gyr_bias_radps: float = 0.006
     """The gyroscope's likely bias. More lets the regression and straight stretches correct the heading further."""
     memory_s: float = 200.0
     """How long scale and biases hold. More steadies them."""
-    distrust: float = 0.6
     straight_radps: float = 0.01
     """How far the rate of turn strays from zero in someone who means to walk straight. More straightens less."""
-    straight_s: float = 5.0
     entry_cost: float = 4.5
     """In nats, of starting or ending a climb. More keeps the track level."""
-    climbing_cost: float = 0.15
     turning_cost: float = 5.0
     """Of each second of turning sharply on stairs. More takes fewer turns for flights."""
-    landing_cost: float = 1.2
-    """Of each second on a straight landing. More ends a climb sooner."""
     stairs_mps: float = 0.3
     """How far the rate of climb strays from a riser a step. More follows integration."""

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from imuforge import sim, synth
+from imuforge import Recording, sim, synth
 from imuforge.core.frames import compose, heading_rad, inverse, rotate
 from imuforge.recon.free import smoother
 from imuforge.recon.free.field_map import TERMS, map_slopes, map_terms
@@ -70,3 +70,15 @@ def test_a_flat_field_holds_the_heading_when_the_bias_in_motion_is_not_that_at_r
     tracks = (followed(made, mag_ut, gyr_radps=gyr_radps) for mag_ut in (made.recording.mag_ut, None))
     held, free = (np.ptp(np.unwrap(heading_rad(compose(t.quat_wxyz, inverse(made.truth.quat_wxyz))))) for t in tracks)
     assert held < min(0.02, free / 2)
+
+
+def test_the_field_along_a_corridor_does_not_bend_a_long_ride():
+    time_s = np.arange(3600) / 100
+    share = np.clip(np.minimum(time_s - 3, 33 - time_s) / 2, 0, 1)
+    speed_mps = share**2 * (3 - 2 * share)
+    acc_mps2 = np.outer(np.gradient(speed_mps, time_s), [1, 0, 0]) + np.array([0, 0, 9.81])
+    ride = synth.add_errors(Recording(time_s, acc_mps2, 0 * acc_mps2), "xsens-dot", seed=0)
+    corridor_ut = np.array([0, 18, -44]) + 3 * np.sin(np.outer(np.cumsum(speed_mps) / 100, [0.2, 0.7, 0.4]))
+    plain, indoors = (smoother.estimate(Piece(replace(ride, mag_ut=mag)), "free") for mag in (None, corridor_ut))
+    lengths_m = [np.linalg.norm(result.trajectory.pos_m[-1]) for result in (plain, indoors)]
+    assert lengths_m[1] == pytest.approx(lengths_m[0]) == pytest.approx(28, rel=0.2)

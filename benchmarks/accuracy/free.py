@@ -1,43 +1,45 @@
-"""The default free-motion method on real tracks, beside plain integration, with the coverage of its uncertainty."""
+"""Free motion against optical references, as means over tracks of about two minutes: nine of BROAD (Laidig, Caruso,
+Cereatti and Seel 2021) and one of TUM VI (Schubert et al. 2018), which has no magnetometer. The search for the
+constants saw BROAD alone; "left out" is its cross-validation by trial. All ten guided the method's design."""
 
 from typing import Any
 
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table, real_tracks
+from benchmarks.harness import print_table, publish, real_tracks
 from imuforge import Recording, Trajectory
-from imuforge.core.sampling import trajectory_at
-from imuforge.recon.metrics import aligned
+from imuforge.recon.tuning import shipped_tuning
 
-VARIANTS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "default, `--no-magnetometer`": {"use_magnetometer": False},
-    "`--method strapdown --orientation imufusion`": {"method": "strapdown", "orientation": "imufusion"},
+FIGURES = {"RMSE, m": "position_rmse_m", "5 s RMSE, m": "window_rmse_m", "5 s FSSE": "window_fsse"}
+RIVALS: dict[str, dict[str, Any]] = {
+    "`--no-magnetometer`": {"use_magnetometer": False},
+    "imufusion, integrated twice": {"method": "strapdown", "orientation": "imufusion"},
 }
 
 
-def figures(recording: Recording, truth: Trajectory, options: dict[str, Any]) -> dict[str, float | None]:
-    track = trajectory_at(imuforge.reconstruct(recording, **options).trajectory, truth.time_s)
-    scores = imuforge.evaluate(track, truth)
-    row = {"RMSE, m": scores.position_rmse_m, "5 s RMSE, m": scores.window_rmse_m}
-    row |= {"5 s FSSE": scores.window_fsse, "5 s LER - 1": (scores.window_ler or np.nan) - 1}
-    if track.pos_std_m is not None:
-        sigmas = np.abs(aligned(track.pos_m, truth.pos_m) - truth.pos_m) / track.pos_std_m
-        row |= {"within 1σ, %": 100 * np.mean(sigmas < 1), "within 2σ, %": 100 * np.mean(sigmas < 2)}
-    return row
+def figures(recording: Recording, truth: Trajectory, **options: Any) -> dict[str, float]:
+    scores = imuforge.evaluate(imuforge.reconstruct(recording, **options).trajectory, truth)
+    return {title: getattr(scores, name) for title, name in FIGURES.items()}
+
+
+def mean(rows: list[dict[str, float]]) -> dict[str, float]:
+    return {title: float(np.mean([row[title] for row in rows])) for title in FIGURES}
 
 
 def main() -> None:
     tracks = real_tracks("free")
-    means = []
-    for variant, options in VARIANTS.items():
-        rows = {name: figures(*pair, options) for name, pair in tracks.items()}
-        if not options:
-            print_table("Free motion, each track", [{"track": name, **row} for name, row in rows.items()])
-        columns = next(iter(rows.values()))
-        means.append({"method": variant, **{c: float(np.mean([row[c] for row in rows.values()])) for c in columns}})
-    print_table("Free motion, mean over tracks", means)
+    own = {name: figures(*pair) for name, pair in tracks.items()}
+    print_table("Each track", [{"track": name, **row} for name, row in own.items()])
+    broad, searched = [name for name in tracks if name.startswith("broad")], shipped_tuning().scores["broad"]
+    rows = {
+        ("TUM VI", "default"): mean([row for name, row in own.items() if name not in broad]),
+        ("BROAD", "default"): mean([own[name] for name in broad]),
+        ("BROAD", "default, left out"): {title: searched[title]["left out"] for title in FIGURES if title in searched},
+    }
+    for rival, options in RIVALS.items():
+        rows["BROAD", rival] = mean([figures(*tracks[name], **options) for name in broad])
+    publish([{"tracks": source, "method": method, **row} for (source, method), row in rows.items()])
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
-"""How often the truth lies within two of `pos_std`, for each method, on the real tracks."""
+"""How often the truth lies within two of `pos_std`, in per cent, on the real tracks of BROAD, TUM VI, ADVIO, OxIOD,
+PyShoe and gaitmap. The stated errors were set on these tracks, and the search for the smoother's constants saw
+BROAD's. "Left out" rescales them on the other tracks alone."""
 
 from dataclasses import replace
 
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table, real_tracks
+from benchmarks.harness import print_table, publish, real_tracks
 from imuforge import Recording, Trajectory
 from imuforge.core.arrays import Floats
 from imuforge.core.sampling import trajectory_at
@@ -14,6 +16,8 @@ from imuforge.recon.metrics import aligned
 
 GROUPS = {"free": ("free",), "foot": ("foot",), "hand": ("hand", "pocket", "stairs")}
 NO_GYROSCOPE = "steps, no gyroscope"
+SHOWN = ("smoother", "gdsr", "zvc", "zupt", "steps", "pdr3d", "speed-hybrid")
+"""One method for each model of error."""
 SAMPLES = 500
 
 
@@ -36,10 +40,9 @@ def figures(tracks: Floats) -> dict[str, object]:
     left_out = [one < 2 * factors(np.delete(tracks, index, axis=0)) for index, one in enumerate(tracks)]
     return {
         "tracks": len(tracks),
-        "within 1σ, %": 100 * np.mean(tracks < 1),
-        "within 2σ, %": 100 * np.mean(tracks < 2),
-        "worst track, %": 100 * np.mean(tracks < 2, axis=(1, 2)).min(),
-        "rescaled on the others, %": 100 * np.mean(left_out),
+        "within 2σ": 100 * np.mean(tracks < 2),
+        "worst track": 100 * np.mean(tracks < 2, axis=(1, 2)).min(),
+        "left out": 100 * np.mean(left_out),
         "level factor": factors(tracks)[0],
         "height factor": factors(tracks)[2],
     }
@@ -47,12 +50,13 @@ def figures(tracks: Floats) -> dict[str, object]:
 
 def main() -> None:
     tracks = {place: [pair for g in groups for pair in real_tracks(g).values()] for place, groups in GROUPS.items()}
-    places = {name: method.placements[0] for name, method in METHODS.items()} | {NO_GYROSCOPE: "hand"}
+    places = {name: METHODS[name].placements[0] for name in SHOWN} | {NO_GYROSCOPE: "hand"}
     rows = [
         {"method": name} | figures(np.array([sigmas(*pair, name) for pair in tracks[place]]))
         for name, place in places.items()
     ]
-    print_table("Truth within the stated uncertainty", rows)
+    print_table("With the factors that would give 95%", rows)
+    publish([{title: value for title, value in row.items() if not title.endswith("factor")} for row in rows])
 
 
 if __name__ == "__main__":

@@ -49,7 +49,7 @@ class Means:
             edge += sums.take(rows, axis=0)
         end -= start
         end *= column(1 / self._widths, values)
-        return end
+        return np.asarray(end)
 
 
 def mean_between(values: Series, first: Floats, last: Floats) -> Series:

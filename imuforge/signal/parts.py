@@ -9,7 +9,7 @@ from imuforge.core.arrays import Floats, Ints
 from imuforge.core.long_arrays import Array, blocks, blocks_of, joined, release
 
 MOST_ROWS = 1_100_000
-"""Three hours at 100 Hz. No method takes more than 400 MB for so many."""
+"""Three hours at 100 Hz, for which a default method takes some 400 MB."""
 _SCATTERED_BYTES = 2**18
 
 

@@ -25,6 +25,15 @@ def made(placement):
     return synth.from_gait(DAY, placement=placement, rate_hz=RATE_HZ, sensor="xsens-dot", seed=1).recording
 
 
+@pytest.fixture(autouse=True)
+def short_spans(monkeypatch):
+    """The smoothers' own spans shrink with the margins, and both ways take the settings of a long recording."""
+    for name, value in {"SPAN_S": 48.0, "OVERLAP_S": 4.0, "KNOTS": 1}.items():
+        monkeypatch.setattr(f"imuforge.recon.free.smoother.{name}", value)
+    for name, value in {"zupt.SPAN_S": 48.0, "zupt.OVERLAP_S": 4.0, "smoother.LONG_S": 0.0}.items():
+        monkeypatch.setattr(f"imuforge.recon.foot.{name}", value)
+
+
 @pytest.fixture
 def in_short_parts(monkeypatch):
     def run(recording, **options):

@@ -64,7 +64,7 @@ class Twin(torch.nn.Module):
             arrays[f"bias{number}"] = np.sum([bias.detach().numpy() for bias in biases], axis=0)
         return arrays
 
-    def _weighted(self) -> Iterator[tuple[list[torch.Tensor], list[torch.Tensor]]]:
+    def _weighted(self) -> Iterator[tuple[Sequence[torch.Tensor], Sequence[torch.Tensor]]]:
         """For each of the runner's pairs, the tensors that stack up to its kernel and those that add up to its bias."""
         weighted: list[Any] = []
         for module in self.modules():
@@ -74,7 +74,7 @@ class Twin(torch.nn.Module):
                 weighted[-1] = torch.nn.utils.fuse_conv_bn_eval(weighted[-1], module)
         for module in weighted:
             if isinstance(module, torch.nn.LSTM):
-                yield from ((list(way[:2]), list(way[2:])) for way in module.all_weights)
+                yield from ((way[:2], way[2:]) for way in module.all_weights)
             else:
                 yield [module.weight], [module.bias]
 

@@ -50,7 +50,7 @@ class SpeedModel:
         if self.architecture == "classic":
             from imuforge.recon.speed.classic import speed_per_height  # the default method has no use for its imports
 
-            speed_mps = self.arrays["k"] * height_m * speed_per_height(signal)
+            speed_mps: Floats = self.arrays["k"] * height_m * speed_per_height(signal)
         else:
             speed_mps = self.of_windows_mps(windows) * height_factor(height_m)
         return np.where(moving(windows), np.maximum(speed_mps, 0), 0.0)
@@ -97,7 +97,7 @@ class SpeedModel:
             try:
                 arrays = version1.weights_from(arrays) if version1.is_torch_state(arrays) else arrays
                 model = cls(architecture, arrays, width, noise, *ranges, turn_power, inertial)
-                if model.speeds_mps(np.zeros((3 * WINDOW, CHANNELS))).shape != (5,) or np.size(arrays.get("k")) != 1:
+                if model.speeds_mps(np.zeros((3 * WINDOW, CHANNELS))).shape != (5,) or np.size(arrays.get("k", 0)) != 1:
                     raise ValueError("they do not fit")
             except (KeyError, ValueError, IndexError, TypeError) as error:
                 raise InputError(f"the model's arrays are damaged ({error}); train it again") from error

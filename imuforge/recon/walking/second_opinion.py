@@ -53,8 +53,9 @@ def _spread(suits: Bools) -> Ints:
 
 def _lately(gap: Floats, ticks: Ints, share: Floats) -> Floats:
     """At every tick, the mean of the gaps nearby that `share` counts. It shrinks to 0 where there are few."""
-    total, count = (_sum_nearby(np.bincount(ticks, values * share[ticks], len(share)), 2) for values in (gap, 1.0))
-    return total / (count + 1)
+    total, count = np.zeros((2, len(share)))
+    total[ticks], count[ticks] = gap * share[ticks], share[ticks]
+    return _sum_nearby(total, 2) / (_sum_nearby(count, 2) + 1)
 
 
 def _sum_nearby(values: Floats, passes: int = 1) -> Floats:

@@ -16,21 +16,21 @@ from threadpoolctl import threadpool_limits
 
 import imuforge
 from benchmarks.harness import ROOT, best_seconds, publish, run_measured
-from imuforge import Recording, sim, synth
+from imuforge import Recording, Trajectory, sim, synth
 
-RATE_HZ, HOUR_ROWS = 100.0, 360_000
+RATE_HZ, HOUR_ROWS, SCORED_EVERY = 100.0, 360_000, 500
 HOURS = {"free": 4, "hand": 1, "pocket": 4, "waist": 1, "foot": 4}
 COMMAND = (sys.executable, "-m", "imuforge")
 Row = dict[str, object]
 
 
-def made(placement: str) -> Recording:
-    duration_s = 3600.0 * HOURS[placement]
+def made(placement: str) -> tuple[Recording, Trajectory]:
+    rows = HOUR_ROWS * HOURS[placement]
     if placement == "free":
-        recording = synth.from_curves(sim.random_chain(duration_s), rate_hz=RATE_HZ).recording
+        both = synth.from_curves(sim.random_chain(rows / RATE_HZ), rate_hz=RATE_HZ)
     else:
-        recording = synth.from_gait("walk", placement=placement, duration_s=duration_s, rate_hz=RATE_HZ).recording
-    return replace(recording, pressure_hpa=None, labels=None)[: HOUR_ROWS * HOURS[placement]]
+        both = synth.from_gait("walk", placement=placement, duration_s=rows / RATE_HZ, rate_hz=RATE_HZ)
+    return replace(both.recording, pressure_hpa=None, labels=None)[:rows], both.truth[:rows:SCORED_EVERY]
 
 
 def against_vqf(hour: Recording) -> Row:
@@ -40,21 +40,22 @@ def against_vqf(hour: Recording) -> Row:
     return {f"{axes} axes, s": ours_s, f"{axes} axes, times VQF": ours_s / peer_s}
 
 
-def against_one_piece(recording: Recording) -> Row:
+def against_one_piece(recording: Recording, truth: Trajectory) -> Row:
     parted = imuforge.reconstruct(recording)
     with patch("imuforge.signal.parts.MOST_ROWS", len(recording)), patch("imuforge.recon.orientation.PART_S", 1e9):
         whole = imuforge.reconstruct(recording)
     apart_m = np.linalg.norm(parted.trajectory.pos_m - whole.trajectory.pos_m, axis=1)
-    row: Row = {"4 h path, m": whole.summary["distance_m"], "most apart, m": float(apart_m.max())}
-    return row | (
-        {"steps apart": int(parted.summary["steps"] - whole.summary["steps"])} if "steps" in whole.summary else {}
-    )
+    row: Row = {"4 h: most apart, m": float(apart_m.max())}
+    for name, result in (("RMSE in parts, m", parted), ("in one piece, m", whole)):
+        row[name] = imuforge.evaluate(result.trajectory[::SCORED_EVERY], truth).position_rmse_m
+    steps = [int(result.summary.get("steps", 0)) for result in (parted, whole)]
+    return row | ({"steps apart": steps[0] - steps[1]} if any(steps) else {})
 
 
-def in_process(placement: str, recording: Recording) -> Row:
+def in_process(placement: str, recording: Recording, truth: Trajectory) -> Row:
     hour = recording[:HOUR_ROWS]
     row = {"placement": placement} | against_vqf(replace(hour, mag_ut=None)) | against_vqf(hour)
-    return row | (against_one_piece(recording) if len(recording) > HOUR_ROWS else {})
+    return row | (against_one_piece(recording, truth) if len(recording) > HOUR_ROWS else {})
 
 
 def a_day(recording: Recording) -> Recording:
@@ -81,10 +82,11 @@ def commands(recordings: dict[str, Recording], folder: Path) -> Iterator[Row]:
 
 
 def main() -> None:
-    recordings = {placement: made(placement) for placement in HOURS}
+    motions = {placement: made(placement) for placement in HOURS}
+    recordings = {placement: recording for placement, (recording, _) in motions.items()}
     imuforge.reconstruct(recordings["pocket"][:3000])  # loads SciPy's BLAS, which can then be limited
     with threadpool_limits(1):
-        publish([in_process(*item) for item in recordings.items()])
+        publish([in_process(placement, *both) for placement, both in motions.items()])
     with tempfile.TemporaryDirectory() as scratch:
         publish(list(commands(recordings, Path(scratch))))
 

@@ -70,7 +70,10 @@ class KnotChain:
         self._shape, self._equations = (knots, variables), equations
         self._factor: Floats = self._factorised() if twin is None else twin._factor
         self._sides = [_Side.of(e, e.right) for e in equations if e.right is not None]
-        self._reduced = self._half_solve(self._gather(self._sides))
+        self._reduced = self._gather(self._sides)
+        used = np.unique(np.concatenate([side.columns for side in self._sides]))
+        if len(used):
+            self._reduced[:, used] = self._half_solve(self._reduced[:, used])
 
     def information(self) -> Floats:
         """The quadratic form in `[1, *parameters]` that is left once the knots take their best values."""
@@ -95,8 +98,11 @@ class KnotChain:
     def roots(self, variable: int, knots: Ints) -> Floats:
         """R, such that RᵀR is the covariance of one variable at these knots, given the parameters."""
         picks = np.zeros((len(self._reduced), len(knots)), order="F")
-        picks[knots * self._shape[1] + variable, np.arange(len(knots))] = 1
-        return self._half_solve(picks)
+        for column, row in enumerate(knots * self._shape[1] + variable):
+            # Each column is zero above its own row, so only the rest is solved.
+            picks[row, column] = 1
+            picks[row:, column] = lapack.dtbtrs(self._factor[:, row:], picks[row:, column], uplo="L")[0]
+        return picks
 
     def sensitivity(self, roots: Floats) -> Floats:
         """(knots, parameters): how the values that `roots` stand for change with the parameters."""

@@ -1,6 +1,7 @@
 """Free motion against optical references, as means over tracks of about two minutes: nine of BROAD (Laidig, Caruso,
 Cereatti and Seel 2021) and one of TUM VI (Schubert et al. 2018), which has no magnetometer. The search for the
-constants saw BROAD alone; "left out" is its cross-validation by trial. All ten guided the method's design."""
+constants saw BROAD alone; "left out" is its cross-validation by trial, scored on a coarser clock.
+All ten guided the method's design."""
 
 from typing import Any
 

@@ -25,12 +25,6 @@ MODELS = (
         _PEOPLE,
         ("distances/dsads",),
     ),
-    Shipped(
-        "tuning",
-        ("tuning {data} --seed 0 -o {out}",),
-        (*_PEOPLE, "walking", "activity", "step-length"),
-        (*_POCKETS, "tracks/free", "tracks/hand", "tracks/pocket", "tracks/stairs"),
-    ),
     Shipped("validate", ("validate {data}/motionsense --seed 0 --checkpoints {work} -o {out}",), _PEOPLE, _POCKETS),
     Shipped(
         "critic",
@@ -59,6 +53,12 @@ MODELS = (
             ("distances/dsads", *_UNTIMED),
         )
         for name in ARCHITECTURES
+    ),
+    Shipped(
+        "tuning",
+        ("tuning {data} --seed 0 -o {out}",),
+        (*_PEOPLE, "walking", "activity", "step-length", "speed-hybrid"),
+        (*_POCKETS, "tracks/free", "tracks/hand", "tracks/pocket", "tracks/stairs"),
     ),
     Shipped(
         "pose",

@@ -52,7 +52,8 @@ def _share_of(piece: Piece, rows: slice, number: int, count: int) -> Piece:
         piece.settings.progress(min(100 * number + 100 * done // total, 100 * count), 100 * count)
 
     part, among = piece.part(rows), range(-rows.start, len(piece.recording) - rows.start)
-    return Piece(part.recording, replace(part.settings, progress=progress), among).knowing(part.attitude, part.timeline)
+    share = replace(part, settings=replace(part.settings, progress=progress), among=among)
+    return share.knowing(part.attitude, part.timeline)
 
 
 def _trimmed(estimate: Estimate, part: Part, fade: int) -> Estimate:

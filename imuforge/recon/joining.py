@@ -33,6 +33,7 @@ class Joiner:
         self._notes: dict[Note, None] = {}
         self._totals: Counter[str] = Counter()
         self._segments: list[Segment] = []
+        self._drift_radps = 0.0
 
     def add(self, estimate: Estimate, shared: int = 0) -> None:
         """The next estimate will begin with this one's last `shared` rows, over which one fades into the other."""
@@ -42,6 +43,7 @@ class Joiner:
         self._notes |= dict.fromkeys(estimate.notes)
         self._totals.update(estimate.totals)
         self._segments += estimate.segments
+        self._drift_radps = max(self._drift_radps, estimate.heading_drift_radps)
         self._extend(_columns(estimate.trajectory), estimate.faces_north, shared)
         release()
 
@@ -53,7 +55,8 @@ class Joiner:
             for name, values in turned_columns(_rows(track, rows), -(self._north_rad or 0)).items():
                 track[name][rows] = values
         whole = Trajectory(**track)  # type: ignore[arg-type]
-        return Estimate(whole, (*self._notes,), dict(self._totals), (*self._segments,), self._north_rad is not None)
+        faces_north = self._north_rad is not None
+        return Estimate(whole, (*self._notes,), dict(self._totals), (*self._segments,), faces_north, self._drift_radps)
 
     def _extend(self, track: Columns, faces_north: bool, shared: int) -> None:
         first, count, tail = self._shared, len(track["time_s"]), self._tail

@@ -17,6 +17,7 @@ from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.activity.smoothing import Evidence, smoothed
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.orientation import FILTERS, Attitude, attitude_in_parts, estimate_attitude
+from imuforge.recon.rest_bias import RestBias
 from imuforge.recon.tilt_only import tilt_from_gravity
 
 MIN_PIECE_S = 0.2
@@ -47,11 +48,13 @@ class Piece:
     """Orientation and the timeline are worked out once, on first use, and shared by all who ask.
 
     Where this is a part of a long stretch, `among` has all the rows of that, counted from this one's first.
+    `cut_from` is the piece that a part was taken from.
     """
 
     recording: Recording
     settings: Settings = field(default_factory=Settings)
     among: range | None = None
+    cut_from: "Piece | None" = None
 
     @property
     def rate_hz(self) -> float:
@@ -72,6 +75,11 @@ class Piece:
         return acc
 
     @cached_property
+    def rest_bias(self) -> RestBias:
+        """A rest serves every part, however far away."""
+        return RestBias.of(self.recording) if self.cut_from is None else self.cut_from.rest_bias
+
+    @cached_property
     def timeline(self) -> Timeline:
         return smoothed(Evidence.of(self.recording, self.attitude.quat_wxyz))
 
@@ -86,7 +94,7 @@ class Piece:
         recording, ticks_s = self.recording[rows], self.timeline.time_s
         attitude = Attitude(self.attitude.quat_wxyz[rows], self.attitude.gyr_bias_radps[rows])
         timeline = self.timeline[slice(*np.searchsorted(ticks_s, recording.time_s[[0, -1]]))]
-        return Piece(recording, self.settings).knowing(attitude, timeline)
+        return Piece(recording, self.settings, cut_from=self).knowing(attitude, timeline)
 
 
 def split_into_pieces(recording: Recording, settings: Settings | None = None) -> list[Piece]:

@@ -80,7 +80,8 @@ def reconstruct_mended(
         pieces = with_timelines(pieces_of(recording, settings), place_named(placement))
         detected, choice = timeline_of(pieces), Choice.of(pieces, served, method)
         whole, timeline, listed = _followed(pieces, choice, settings.progress)
-    trajectory = with_drift(_on_clock_of(recording, whole.trajectory, spans), listed, sees_turns(recording))
+    trajectory = _on_clock_of(recording, whole.trajectory, spans)
+    trajectory = with_drift(trajectory, listed, sees_turns(recording), whole.heading_drift_radps)
     spans_s = recording.time_s[[[span.start, span.stop - 1] for span in spans]]
     methods = dict.fromkeys([choice.method, *(stretch.method for stretch in listed)])
     result = Reconstruction(

@@ -16,6 +16,7 @@ class Estimate:
 
     `totals` are figures that add up over pieces, such as `steps`, `walking_s` and `distance_m`.
     `faces_north` says that a magnetometer fixed the heading, so that the axes are east, north and up.
+    `heading_drift_radps` is the standard deviation of the heading's steady drift, where the method can tell.
     """
 
     trajectory: Trajectory
@@ -23,6 +24,7 @@ class Estimate:
     totals: Mapping[str, float] = field(default_factory=dict)
     segments: tuple[Segment, ...] = ()
     faces_north: bool = False
+    heading_drift_radps: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -73,19 +73,28 @@ def with_own_error(estimate: Estimate, method: str) -> Estimate:
     return replace(estimate, trajectory=replace(track, pos_std_m=std_m))
 
 
-def with_drift(track: Trajectory, stretches: Sequence[Stretch], sees_turns: bool) -> Trajectory:
-    """The whole track, with what builds up along it added to its `pos_std_m`."""
+def with_drift(
+    track: Trajectory, stretches: Sequence[Stretch], sees_turns: bool, foot_drift_radps: float = 0.0
+) -> Trajectory:
+    """The whole track, with what builds up along it added to its `pos_std_m`.
+
+    `foot_drift_radps` is the steady drift of the heading where the foot's method has worked that out for itself.
+    """
     gaps = rows_where(lambda steps_s: steps_s > MAX_GAP_S, steps_of(track.time_s))
     drifts = np.array([astuple(_model_of(stretch.method).drift) for stretch in stretches])
     if track.pos_std_m is None or not (drifts.any() or len(gaps)):
         return track
     rows = _tick_rows(track) if len(gaps) > _MOST_TICKS else np.union1d(_tick_rows(track), np.r_[gaps, gaps + 1])
     time_s = track.time_s[rows]
-    drift = drifts[latest_rows(time_s[:-1], np.array([stretch.start_s for stretch in stretches]))]
+    within = latest_rows(time_s[:-1], np.array([stretch.start_s for stretch in stretches]))
+    drift = drifts[within]
     if not sees_turns:
         drift[:, 1] = _UNSEEN_TURNS_RAD_PER_ROOT_S
+    bias_radps = drift[:, 1] / np.sqrt(_BIAS_S)
+    if foot_drift_radps:
+        bias_radps[np.array([stretch.method == "zupt" for stretch in stretches])[within]] = foot_drift_radps
     hidden_s = np.diff(np.cumsum(np.r_[0, track.time_s[gaps + 1] - track.time_s[gaps]])[np.searchsorted(gaps, rows)])
-    spreads_m = _drawn_spread_m(time_s, gathered(track.pos_m, rows), drift, hidden_s)
+    spreads_m = _drawn_spread_m(time_s, gathered(track.pos_m, rows), drift, bias_radps, hidden_s)
 
     def widened(some_s: Floats, std_m: Floats) -> Floats:
         level_m2, height_m2 = (np.interp(some_s, time_s, spread_m) ** 2 for spread_m in spreads_m)
@@ -103,7 +112,9 @@ def _tick_rows(track: Trajectory) -> Ints:
     return np.unique(np.linspace(0, len(track) - 1, count).astype(int))
 
 
-def _drawn_spread_m(time_s: Floats, pos_m: Floats, drift: Floats, hidden_s: Floats) -> tuple[Floats, Floats]:
+def _drawn_spread_m(
+    time_s: Floats, pos_m: Floats, drift: Floats, bias_radps: Floats, hidden_s: Floats
+) -> tuple[Floats, Floats]:
     """`drift` has the fields of `Drift` for each move between ticks, and `hidden_s` the time that gaps take of it."""
     rng, (scale, heading, level, height, climb) = np.random.default_rng(0), drift.T[..., None]
     steps_s, moves_m, hidden_s = np.diff(time_s)[:, None], np.diff(pos_m, axis=0), hidden_s[:, None]
@@ -118,7 +129,7 @@ def _drawn_spread_m(time_s: Floats, pos_m: Floats, drift: Floats, hidden_s: Floa
     seen_s, length_m = np.maximum(steps_s - hidden_s, 0), np.abs(flat_m)
     nearby_mps = moving_mean(length_m, 7) / np.maximum(moving_mean(seen_s, 7), 1e-3)
     hidden_m = nearby_mps * np.minimum(hidden_s, _LONGEST_GAP_S)
-    turns_rad = heading * (np.sqrt(seen_s) * passing() + seen_s / np.sqrt(_BIAS_S) * lasting()) * (length_m > 0.01)
+    turns_rad = (heading * np.sqrt(seen_s) * passing() + bias_radps[:, None] * seen_s * lasting()) * (length_m > 0.01)
     turns_rad += _GAP_TURN_RAD * np.sqrt(np.minimum(hidden_s, 10.0)) * passing()
     climbed_m = np.abs(moving_mean(rise_m, 5))
     wander_m = np.hypot(level * np.sqrt(length_m + _STAIRS_LEVEL**2 * climbed_m), hidden_m / np.sqrt(2))

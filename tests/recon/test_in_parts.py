@@ -85,6 +85,14 @@ def test_parts_give_the_track_of_one_piece(in_short_parts, placement, axes):
     assert parted.summary | {"climb_m": 0} == pytest.approx(whole.summary | {"climb_m": 0}, rel=0.01, abs=0.2)
 
 
+@pytest.mark.parametrize("use_magnetometer", [False, True])
+def test_a_foot_that_never_rests_keeps_the_heading_of_one_piece(in_short_parts, use_magnetometer):
+    recording = synth.from_gait("walk:768", placement="foot", rate_hz=RATE_HZ).recording
+    whole, parted = (run(recording, use_magnetometer=use_magnetometer) for run in (reconstruct, in_short_parts))
+    apart = compose(parted.trajectory.quat_wxyz, inverse(whole.trajectory.quat_wxyz))
+    assert np.ptp(np.unwrap(heading_rad(apart))) < (0.03 if use_magnetometer else 0.002)
+
+
 @pytest.mark.parametrize(
     ("change", "options"), [({"gyr_radps": None}, {}), ({}, {"method": "pdr3d"}), ({}, {"orientation": "imufusion"})]
 )

@@ -3,11 +3,12 @@
 import numpy as np
 
 from imuforge.core.arrays import Floats, norms
-from imuforge.core.frames import from_heading, rotate
+from imuforge.core.frames import compose, from_heading, rotate
 from imuforge.core.trajectory import Trajectory
 from imuforge.core.units import GRAVITY_MPS2
 from imuforge.recon.foot.stance_equations import PIVOT_COUNT, StanceClaims
 from imuforge.recon.piece import Piece
+from imuforge.recon.rest_bias import CALIBRATED_RADPS
 from imuforge.recon.smoothing import sensor_errors
 from imuforge.recon.smoothing.blocks import Blocks
 from imuforge.recon.smoothing.chain import Equations, KnotChain, Term, change_of
@@ -18,7 +19,7 @@ VELOCITY, LEAK = range(2)
 """The variables at each knot. The leak is the slow error in acceleration: gravity through tilt, and bias."""
 KNOT_S = 0.1
 LONG_S = 600.0
-"""Longer recordings solve for the parameters once, not twice, which adds about 7% to the error."""
+"""Longer recordings solve for the parameters only in the second fit, once the first has mended the filter's tilt."""
 WORST_GRADE = 1.0
 """Stances say nothing of scale, so a freer sensor model would shrink the strides to hide its other faults."""
 PIVOT_M = 0.04
@@ -31,13 +32,27 @@ BIAS_MPS3 = 0.002
 _FALL_MPS2 = np.array([0.0, 0.0, -GRAVITY_MPS2])
 
 
-def smooth(piece: Piece, rows: slice, stance: Floats) -> Trajectory:
-    """The track over `rows` of a piece, given each sample's stance weight."""
-    span = _Span(Restored.of(piece.recording[rows]), piece.attitude.gyr_bias_radps[rows].mean(axis=0), stance[rows])
-    knot_wxyz = piece.attitude.quat_wxyz[rows][span.blocks.knot_rows]
-    knot_wxyz, _, parameters = span.fit(knot_wxyz, None)
-    knot_wxyz, vel_mps, _ = span.fit(knot_wxyz, parameters if piece.recording.duration_s > LONG_S else None)
-    return span.between_knots(knot_wxyz, vel_mps)
+def smooth(piece: Piece, rows: slice, stance: Floats) -> tuple[Trajectory, float]:
+    """The track over `rows` of a piece, given each sample's stance weight, and the doubt in the bias about z.
+
+    Stances barely show that bias, so it stays near where it starts: at what the rests read. The attitude filter's
+    figure would not do, for it wanders during a walk, and differently in recordings of different lengths.
+    """
+    recording = piece.recording[rows]
+    bias_radps, std_radps = piece.rest_bias.at(recording.time_s[len(recording) // 2])
+    span = _Span(Restored.of(recording), bias_radps, stance[rows])
+    knot_wxyz = _by_gyroscope_heading(piece.attitude.quat_wxyz[rows][span.blocks.knot_rows], span.blocks)
+    as_measured = np.zeros(sensor_errors.COUNT + PIVOT_COUNT) if piece.recording.duration_s > LONG_S else None
+    knot_wxyz, _, _ = span.fit(knot_wxyz, as_measured)
+    knot_wxyz, vel_mps, parameters = span.fit(knot_wxyz, None)
+    # A bias that proves large about the two level axes may be as large about z.
+    found_radps = float(norms(np.r_[1.0, parameters][sensor_errors.GYR_BIAS]))
+    return span.between_knots(knot_wxyz, vel_mps), std_radps * max(found_radps / (2 * CALIBRATED_RADPS), 1.0)
+
+
+def _by_gyroscope_heading(knot_wxyz: Floats, blocks: Blocks) -> Floats:
+    """Only the filter's tilt is kept: axes that turn with its drift would leave their mark on the parameters."""
+    return compose(from_heading(np.r_[0.0, np.cumsum(blocks.mismatch_rad(knot_wxyz)[:, 2])]), knot_wxyz)
 
 
 class _Span:

@@ -8,6 +8,8 @@ import numpy as np
 from imuforge.body.activities import STILL
 from imuforge.core.arrays import Floats, true_runs
 from imuforge.core.notes import Note
+from imuforge.core.trajectory import Trajectory
+from imuforge.recon.foot.heading import with_heading_held
 from imuforge.recon.foot.smoother import smooth
 from imuforge.recon.foot.stance import stance_weights
 from imuforge.recon.foot.strides import FootStrides
@@ -23,7 +25,7 @@ LOW_RATE_HZ = 60.0
 
 def estimate(piece: Piece, placement: str) -> Estimate:
     stance = stance_weights(piece.acc_world_mps2, piece.recording.require_gyr(), piece.rate_hz)
-    result = in_spans(piece, lambda rows: smooth(piece, rows, stance), SPAN_S, OVERLAP_S)
+    result = with_heading_held(piece, *_smoothed(piece, stance))
     track, strides = result.trajectory, FootStrides.of(result.trajectory, stance, bridged_rows(piece.recording))
     notes = (*result.notes, *_doubts(piece, stance))
     if not len(strides):
@@ -40,6 +42,19 @@ def estimate(piece: Piece, placement: str) -> Estimate:
     return replace(
         result, trajectory=replace(strides.levelled(track), state=state), notes=(*notes, level), totals=totals
     )
+
+
+def _smoothed(piece: Piece, stance: Floats) -> tuple[Trajectory, float]:
+    """The track by the gyroscope's heading, and how poorly the bias is known at worst."""
+    stds_radps = []
+
+    def solve(rows: slice) -> Trajectory:
+        track, std_radps = smooth(piece, rows, stance)
+        stds_radps.append(std_radps)
+        return track
+
+    without_north = replace(piece, settings=replace(piece.settings, use_magnetometer=False))
+    return in_spans(without_north, solve, SPAN_S, OVERLAP_S).trajectory, max(stds_radps)
 
 
 def _doubts(piece: Piece, stance: Floats) -> Iterator[Note]:

@@ -65,5 +65,7 @@ def test_the_three_jobs_need_no_extras(unpacked, tmp_path):
     result("synth gait walk --placement pocket --duration 10 -o walk.csv")
     assert result("reconstruct walk.csv -o track.csv")["method"] == "steps"
     result("unity export track.csv -o unity.csv")
-    refused = run("reconstruct walk.csv -o track.csv --method speed-hybrid")
+    for method in ("speed-hybrid", "gdsr"):
+        assert result(f"reconstruct walk.csv -o track.csv --method {method}")["method"] == method
+    refused = run("train gdsr -o mine.safetensors")
     assert (refused.returncode, '".[learn]"' in refused.stderr) == (2, True)

@@ -12,8 +12,8 @@ from imuforge.core.files import MODELS_DIR, PathLike
 from imuforge.nets.files import Arrays, load_model
 from imuforge.nets.layers import Conv, Layer, Residual, weight_shapes
 from imuforge.nets.runner import run
+from imuforge.nets.version1 import weights_from
 from imuforge.recon.gdsr.features import SHAPE_CHANNELS, SHAPE_POINTS, SIGNAL_CHANNELS
-from imuforge.recon.speed.version1 import weights_from
 from imuforge.sim.curves.shapes import FAMILIES, KINDS, MOST_PARAMETERS
 
 SHIPPED = MODELS_DIR / "gdsr.safetensors"

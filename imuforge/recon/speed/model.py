@@ -10,9 +10,10 @@ import numpy as np
 from imuforge.core.arrays import Floats
 from imuforge.core.errors import InputError, about, check_choice
 from imuforge.core.files import MODELS_DIR, PathLike
+from imuforge.nets import version1
 from imuforge.nets.files import Arrays, load_model, save_model
 from imuforge.nets.layers import weight_shapes
-from imuforge.recon.speed import gaussian_process, version1
+from imuforge.recon.speed import gaussian_process
 from imuforge.recon.speed.architectures import CHANNELS, NETWORKS, predict
 from imuforge.recon.speed.kalman import KalmanNoise
 from imuforge.recon.speed.signal import WINDOW, intensity_mps2, moving, windows_of

@@ -66,7 +66,9 @@ def along_curves(rough: Rough, cuts: Segmentation, networks: Networks) -> tuple[
         error = drift.given([*rests, *curves])
         if not kept.any():
             break
-    return _less(start, error), tuple(_segments(spans_s, traces, matches, kept))
+    # The smoother has weighed the rests already. With no curve to add, a second weighing hurts as often as it helps.
+    adds_nothing = rough.front_end == "smoother" and not kept.any()
+    return start if adds_nothing else _less(start, error), tuple(_segments(spans_s, traces, matches, kept))
 
 
 def anchored(rough: Rough, cuts: Segmentation) -> Trajectory:

@@ -77,7 +77,7 @@ def test_strokes_that_only_resemble_curves_are_named_but_move_nothing():
     result = gdsr(recording)
     assert sum(found.kind in SHAPES for found in result.segments) >= 4
     assert not any(found.kept for found in result.segments)
-    assert result.trajectory.pos_m == pytest.approx(smoothed(recording).pos_m, abs=1e-3)
+    assert result.trajectory.pos_m == pytest.approx(smoothed(recording).pos_m, abs=1e-9)
 
 
 def test_real_waving_is_no_worse_than_the_smoother(real_data):
@@ -85,8 +85,8 @@ def test_real_waving_is_no_worse_than_the_smoother(real_data):
     recording = recording[recording.time_s < 100]
     truth = imuforge.read_trajectory(real_data / "tracks/free/broad_15.truth.csv.gz")
     ours, rough = (imuforge.evaluate(t, truth) for t in (gdsr(recording).trajectory, smoothed(recording)))
-    assert ours.window_fsse < 1.02 * rough.window_fsse
-    assert ours.window_rmse_m < 1.02 * rough.window_rmse_m
+    assert ours.window_fsse <= rough.window_fsse
+    assert ours.window_rmse_m <= rough.window_rmse_m
 
 
 def test_joints_are_smooth_in_time():

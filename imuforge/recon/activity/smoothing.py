@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Self
 
 import numpy as np
 
@@ -75,10 +74,10 @@ class Evidence:
     shake_mps2: Floats
 
     @classmethod
-    def of(cls, recording: Recording, quat_wxyz: Floats) -> Self:
+    def of(cls, recording: Recording, quat_wxyz: Floats) -> "Evidence":
         """From an evenly sampled recording and its attitude."""
 
-        def within(part: Part) -> Self:
+        def within(part: Part) -> "Evidence":
             signals = signals_of(recording, quat_wxyz, part.rows)
             looks = looks_of(signals, recording.gyr_radps is not None, shipped_weights())
             return cls.seen(recording.time_s[0] + part.rows.start * TICK_S, signals, looks)[part.own]
@@ -87,7 +86,7 @@ class Evidence:
         return cls.joined(map(within, parts_of(ticks, SEEN_MARGIN_TICKS, SEEN_TICKS)))
 
     @classmethod
-    def seen(cls, start_s: float, signals: Floats, looks: Looks) -> Self:
+    def seen(cls, start_s: float, signals: Floats, looks: Looks) -> "Evidence":
         mean = np.full(TICK_ROWS, 1 / TICK_ROWS, np.float32)
         acc, up = by_tick(signals[:, :3]), by_tick(signals[:, 6:])
         shake_mps2 = np.sqrt(norms(acc - (mean @ acc)[:, None]) ** 2 @ mean)
@@ -95,14 +94,14 @@ class Evidence:
         return cls(time_s, looks.activity, _planted(looks.placement, signals), mean @ up, shake_mps2)
 
     @classmethod
-    def joined(cls, parts: Iterable[Self]) -> Self:
+    def joined(cls, parts: Iterable["Evidence"]) -> "Evidence":
         collectors = {field.name: Collector() for field in fields(cls)}
         for part in parts:
             for name, collector in collectors.items():
                 collector.add(getattr(part, name))
         return cls(*(collector.whole() for collector in collectors.values()))
 
-    def __getitem__(self, rows: slice) -> Self:
+    def __getitem__(self, rows: slice) -> "Evidence":
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from imuforge.core.arrays import true_runs
+from imuforge.recon.activity.network import CHANGES, POSTURES
 from imuforge.recon.activity.timeline import Timeline
 from imuforge.recon.piece import Piece
 from imuforge.recon.walking.gait import Gait
@@ -17,6 +18,7 @@ PAUSE_S = 4.0
 """A pause this short is part of the walk, and whatever the person shuffles in it counts."""
 LAPSE_S, _STEADY = 10.0, 0.2
 """Nobody stops dead and sets off again without breaking step, whatever the timeline says for a few seconds."""
+_ON_THE_SPOT = (*POSTURES, *CHANGES, "jump", "cycle")
 SWAY_S, REACH_M = 4.0, 0.2
 """Someone who stays is back in place within about so long, and strays no further."""
 
@@ -28,13 +30,14 @@ def at_gait_ticks(piece: Piece, gait: Gait) -> Timeline:
 def travelling(gait: Gait, timeline: Timeline) -> Gait:
     """The timeline has the veto, but the rhythm knows better just when a walk begins and ends."""
     allowed = ramp(moving_mean(timeline.travel, 3), 0.15, 0.35)
-    for start, stop in true_runs(allowed < 1):
-        if (
-            start
-            and stop < len(allowed)
-            and stop - start <= LAPSE_S * TICK_HZ
-            and _keeps_step(gait, start - 1, stop + 1)
-        ):
+    lapses = true_runs(allowed < 1)
+    gone_before = lapses[:, 0] - np.r_[0, lapses[:-1, 1]][: len(lapses)]
+    gone_after = np.r_[lapses[1:, 0], len(allowed)][: len(lapses)] - lapses[:, 1]
+    for (start, stop), before, after in zip(lapses, gone_before, gone_after, strict=True):
+        is_brief = before and after and stop - start <= LAPSE_S * TICK_HZ
+        # A walker who drinks or gestures looks like `other`, for as long as that lasts.
+        is_aside = stop - start <= before + after and not np.isin(timeline.activity[start:stop], _ON_THE_SPOT).any()
+        if (is_brief or is_aside) and _keeps_step(gait, max(start - 1, 0), stop + 1):
             allowed[start:stop] = 1
     return replace(gait, moving=gait.moving * allowed)
 

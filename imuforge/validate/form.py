@@ -83,18 +83,25 @@ def _acc_scale(values: Floats, known: bool) -> tuple[Scale, str, float]:
         return "gravity-free", "m/s²", 1
     if 750 < force < 1250:
         return "SI", "mg", GRAVITY_MPS2 / 1000
-    if _holds_gravity(values):
+    # Where devices sit both ways up, z-scoring leaves each window a mean of about 1, which looks like gravity in g.
+    slack = 0.2 if values.shape[2] == 6 else 0.1
+    if _holds_gravity(values) and not _is_standard(values, slack, slack):
         return "SI", "g", GRAVITY_MPS2
     return _scale_without_gravity(values, force), "", 1
 
 
-def _scale_without_gravity(values: Floats, force: float) -> Scale:
+def _is_standard(values: Floats, mean_slack: float, spread_slack: float) -> bool:
+    """Whether every channel has a mean near 0 and a standard deviation near 1."""
     mean, spread = values.mean(axis=(0, 1), dtype=float), values.std(axis=(0, 1), dtype=float)
+    return bool((np.abs(mean) < mean_slack).all() and (np.abs(spread - 1) < spread_slack).all())
+
+
+def _scale_without_gravity(values: Floats, force: float) -> Scale:
     low, high = np.quantile(values[:: len(values) // 500 + 1], [0.001, 0.999])
-    if (np.abs(mean) < 0.5).all() and (np.abs(spread - 1) < 0.4).all():
+    if _is_standard(values, 0.5, 0.4):
         return "z-scored"
     centred = force < 0.3 * float(np.median(norms(values[..., :3].std(axis=1))))
-    if low > -1.05 and high < 1.05 and spread.min() > 0 and (not centred or max(-low, high) > 0.8):
+    if low > -1.05 and high < 1.05 and np.ptp(values, axis=(0, 1)).all() and (not centred or max(-low, high) > 0.8):
         return "min-max scaled"
     return "gravity-free" if centred and high < 200 else "of unknown scale"
 

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from imuforge import InputError, validate_windows
+from imuforge import InputError, Recipe, Windows, validate_windows
 from imuforge.formats.window_sets.files import Reading
+from imuforge.validate.form import recognise_form
 from imuforge.validate.screening import load
 
 
@@ -95,3 +96,21 @@ def test_the_published_tts_gan_is_z_scored_without_a_gyroscope(real_data):
     summary = validate_windows(real_data / "generated" / "ttsgan_running.npy", "running", rate_hz=50).to_dict()
     assert (summary["scale"], summary["has_gyroscope"], summary["windows"]) == ("z-scored", False, 100)
     assert summary["verdict"] != "pass"
+
+
+@pytest.fixture(scope="module")
+def both_ways_up():
+    recipe = Recipe(activities="walk,jog", duration_s=6, realism=0)
+    windows = Windows.joined([recipe.windows_of(subject) for subject in range(6)]).windows
+    windows[::2] *= np.float32([-1, -1, 1] * 2)
+    return windows
+
+
+@pytest.mark.parametrize("channels", [3, 6])
+def test_z_scores_are_not_taken_for_g_where_phones_sit_both_ways_up(both_ways_up, channels):
+    windows = both_ways_up[..., :channels]
+    z_scored = (windows - windows.mean(axis=(0, 1))) / windows.std(axis=(0, 1))
+    assert recognise_form(z_scored, False, False)[1].scale == "z-scored"
+    in_g = windows / np.float32([9.80665] * 3 + [1] * 3)[:channels]
+    converted, form, _ = recognise_form(in_g, False, False)
+    assert form.scale == "SI" and np.allclose(converted, windows, atol=1e-4)

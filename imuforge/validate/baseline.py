@@ -57,9 +57,10 @@ def is_moving(measures: Measures, form: Form) -> Bools:
 
 @dataclass(frozen=True, eq=False)
 class Model(Remembers):
-    """What `imuforge train validate` writes."""
+    """What `imuforge train validate` writes. One of version 1 predates the critic, and is used without it."""
 
     arrays: Arrays
+    is_version_1: bool = False
 
     def part(self, name: object) -> Arrays:
         start = f"{name}/"
@@ -97,10 +98,11 @@ class Model(Remembers):
 
 
 def load_model(path: Path) -> Model:
-    arrays = _version_1_arrays(path) if zipfile.is_zipfile(path) else files.load_model(path, KIND)[0]
+    is_version_1 = zipfile.is_zipfile(path)
+    arrays = _version_1_arrays(path) if is_version_1 else files.load_model(path, KIND)[0]
     if path != SHIPPED_MODEL and (misfit := _misfit(arrays)):
         raise InputError(f"{path}: its array {misfit!r} is missing or damaged; {_REMEDY}")
-    return Model(arrays)
+    return Model(arrays, is_version_1)
 
 
 def _version_1_arrays(path: Path) -> Arrays:

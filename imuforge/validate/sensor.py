@@ -19,6 +19,7 @@ from imuforge.validate.recognition import Looks, looks_of, on_foot, recognition_
 from imuforge.validate.screening import Screened
 
 _SHORTEST_FOR_RHYTHM_S = 1.8
+_NO_CRITIC = "the model is of version 1, so the learned checks did not run; train it again as .safetensors for them"
 _SURE, _FAR_LIKELIER = 0.5, 10
 
 
@@ -85,6 +86,8 @@ def judge_alone(given: Screened, placement: str | None, model: Model, is_own: bo
         notes.append(Note("warning", "the windows hold almost nothing above 12 Hz, so they are judged as 20 Hz data"))
     # The critic is told only a placement that is known, since it would take a wrong guess for a flaw.
     opinion = opinion_of(given.data, given.form, profile, "" if assumptions else kind) if kind else None
+    if opinion is not None and model.is_version_1:
+        opinion, assumptions = opinion.withheld(), (*assumptions, _NO_CRITIC)
     seen, pocket = None, model if is_pocket(place) else None
     if looks is not None:
         seen = recognition_of(given, looks, opinion, profile, pocket)

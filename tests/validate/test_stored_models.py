@@ -14,7 +14,7 @@ def test_a_version_1_model_gives_the_answers_that_it_gave(cli, tmp_path):
     model = load_model(VERSION_1)
     data = model.examples().data
     result = validate_windows(data, model=model)
-    assert result.accepted.all()
+    assert result.accepted.all() and "the learned checks did not run" in " ".join(result.limitations)
     assert result.predicted_label.tolist() == data.labels.tolist()
     np.savez(tmp_path / "windows.npz", windows=data.values, labels=data.labels, rate_hz=data.rate_hz)
     assert cli("validate", tmp_path / "windows.npz", "--model", VERSION_1).code == 0

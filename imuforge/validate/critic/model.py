@@ -37,6 +37,9 @@ class Opinion:
     def measures(self, rows: Bools | slice = slice(None)) -> Measures:
         return dict(zip(FLAWS, self.flaws[rows].reshape(-1, len(FLAWS)).T, strict=True))
 
+    def withheld(self) -> "Opinion":
+        return Opinion(self.flaws * np.nan, self.moves * np.nan)
+
 
 @dataclass(frozen=True, eq=False)
 class Critic(Remembers):

@@ -13,7 +13,7 @@ from imuforge.core.errors import InputError
 POSITIVE = frozenset(
     """--chains --count --cutoff --distance --duration --effort --fps --frame-rate --height --hop --leave-out --length
     --people --per-label --rate --reference-rate --resample --riser --rounds --shard-subjects --speed --steps --subjects
-    --takes --width --window --window-seconds --workers""".split()  # noqa: SIM905
+    --synthetic --takes --width --window --window-seconds --workers""".split()  # noqa: SIM905
 )
 """Any other number may be 0 too."""
 _FROM_ZERO = {"windows"}

@@ -1,6 +1,7 @@
 """Imports that wait until they are needed, so that `import imuforge` and `--help` stay quick."""
 
 import importlib
+import importlib.util
 from collections.abc import Callable, Mapping, Sequence
 from types import ModuleType
 from typing import Any
@@ -22,9 +23,11 @@ def lazy_exports(
     }
 
     def find(name: str) -> Any:
-        if name not in homes:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(homes[name]), name)
+        if name in homes:
+            return getattr(importlib.import_module(homes[name]), name)
+        if name.isidentifier() and not name.startswith("_") and importlib.util.find_spec(f"{package}.{name}"):
+            return importlib.import_module(f"{package}.{name}")  # so that `imuforge.synth` needs no import of its own
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return sorted(homes), find, lambda: sorted(homes)
 

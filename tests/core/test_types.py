@@ -94,3 +94,8 @@ def test_importing_and_help_load_nothing_heavy():
 def test_numbers_that_do_not_fit_are_refused(value):
     with pytest.raises(InputError, match="windows"):
         Windows(np.full((1, 2, 3), value), ["walk"], 50)
+
+
+def test_a_package_needs_no_import_of_its_own():
+    code = "import imuforge; assert imuforge.synth.from_gait and not hasattr(imuforge, 'nothing')"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -44,7 +44,9 @@ def plot_recording(recording: Recording, path: PathLike) -> None:
         )
         if recording.labels is not None:
             _mark_labels(panels[0], time_s, recording.labels)
-        figure.suptitle(f"{recording.name[:90]}: {recording.duration_s:.1f} s at {recording.rate_hz:.4g} Hz")
+        figure.suptitle(
+            f"{recording.name[:90] or 'recording'}: {recording.duration_s:.1f} s at {recording.rate_hz:.4g} Hz"
+        )
         with atomic_path(path) as scratch:
             figure.savefig(scratch, dpi=110)
 

@@ -222,9 +222,7 @@ def _notes(worn: Sequence[_Worn], lead: Placement, height_m: float | None) -> It
     if height_m is None:
         yield Note("assumed", f"the person is {Humanoid.height_m} m tall (--height)")
     followed = ", ".join(sensor.place.limb for sensor in worn)
-    yield Note(
-        "assumed", f"the {followed} follow sensors, and other limbs are inferred; the track is the {lead.name}'s"
-    )
+    yield Note("assumed", f"sensors move the {followed}, and other limbs are inferred; the track is the {lead.name}'s")
     for sensor in worn:
         if sensor.seat.doubt_rad > DOUBTFUL_RAD:
             yield Note(

@@ -202,6 +202,16 @@ def test_what_version_2_stored_opens():
     assert imuforge.sim.Population.read(folder / "population.safetensors").corrections["walk"]["speed_mps"] == [-2, 0]
 
 
+def test_checksummed_files_and_the_models_of_version_2_open():
+    folder = SURFACE.parent / "version2"
+    assert imuforge.read(folder / "checksummed.parquet").acc_mps2.sum() == pytest.approx(-94.329151)
+    assert [set(names) for names in load_scene(folder / "activities.npz").activities.values()] == [{"walk"}]
+    walk = synth.from_gait("walk", duration_s=20, speed_mps=1.3, rate_hz=50).recording
+    for method in ("speed-crnn", "pdr3d"):
+        result = imuforge.reconstruct(walk, method=method, model=folder / f"{method}.safetensors")
+        assert result.summary["distance_m"] == pytest.approx(26, rel=0.25)
+
+
 def test_stored_surveys_are_scored(cli):
     scored = json.loads(cli("survey", "score", VERSION_1 / "survey.key.json", VERSION_1 / "answers.json", "--json").out)
     assert scored["accuracy"] == 0.5

@@ -1,4 +1,8 @@
-"""The activity timeline on real people whom the shipped network never saw, with a gyroscope and without."""
+"""`reconstruct` with no options, on people whom the activity network never saw: one in four of its training sets, and
+the whole sets SisFall and HuGaDB. A clip moves rightly if someone who stays remains within 2 m, a fall drops 0.3 to 1.5
+m, stairs go the right way, and a walk travels and ends within 1 m of its height. The second table is HAPT's uncut
+sessions, at the waist.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,11 +13,11 @@ import numpy as np
 import pandas as pd
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import Recording
 from imuforge.core.arrays import norms
 from imuforge.recon import Reconstruction
-from imuforge.recon.activity.network import CHANGES, ON_FOOT, POSTURES, UNSURE
+from imuforge.recon.activity.network import CHANGES, ON_FOOT, POSTURES
 from imuforge.train.activity.real import EVERYDAY_SETS, held_out
 
 MOST_OF_A_KIND = 6
@@ -68,7 +72,7 @@ def session_figures(recording: Recording, result: Reconstruction) -> dict[str, f
     f1 = [2 * np.sum((truly == k) & (named == k)) / (np.sum(truly == k) + np.sum(named == k)) for k in set(truly)]
     edges = [0, *(np.flatnonzero(truth[1:] != truth[:-1]) + 1), len(truth)]
     rests_m = [np.ptp(track.pos_m[a:b], axis=0).max() for a, b in pairwise(edges) if truth[a] in POSTURES]
-    return {"macro F1": float(np.mean(f1)), "unsure": np.mean(named == UNSURE), "drift at rest, m": max(rests_m)}
+    return {"macro F1": float(np.mean(f1)), "drift at rest, m": max(rests_m)}
 
 
 def session_rows() -> Iterator[dict[str, object]]:
@@ -80,8 +84,8 @@ def session_rows() -> Iterator[dict[str, object]]:
 
 
 def main() -> None:
-    print_table("Clips of one activity", list(clip_rows()))
-    print_table("Uncut sessions at the waist", list(session_rows()))
+    publish(list(clip_rows()))
+    publish(list(session_rows()))
 
 
 if __name__ == "__main__":

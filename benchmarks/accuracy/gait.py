@@ -1,9 +1,11 @@
-"""The parametric gait beside CMU motion capture, to which it is not fitted, at each clip's speed and height."""
+"""Synthetic people beside CMU's clips, at each clip's speed and height. The clips have a small weight in the fit. The
+thigh swings less than in them, because it is fitted to real pockets.
+"""
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import sim, synth
 from imuforge.body.clip import Clip
 from imuforge.core.frames import rotate
@@ -48,7 +50,7 @@ def main() -> None:
             rows.append(
                 {"clips": f"{kind} ({len(pairs)})", "source": source, **dict(zip(MEASURES, means, strict=True))}
             )
-    print_table("Means over clips", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

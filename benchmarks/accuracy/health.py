@@ -1,13 +1,16 @@
-"""What the checks for failing sensors say of sound recordings, and how many inflicted faults they notice."""
+"""The checks on every real recording as it was made; their thresholds were set on these. Then each fault is inflicted
+on six recordings from each of seven placements, where it changes them.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import print_table, publish, real_data
 from benchmarks.sensor_faults import FAULTS
 from imuforge import Recording
 from imuforge.core.notes import Note
@@ -47,16 +50,21 @@ def _differ(spoilt: Recording, sound: Recording) -> bool:
     return len(spoilt) != len(sound) or not all(a.dtype.kind != "f" or np.allclose(a, b) for a, b in pairs)
 
 
-def noticed() -> list[dict[str, object]]:
-    rows: dict[str, dict[str, object]] = {name: {"fault": name} for name in FAULTS}
+def _count(told: list[bool]) -> str:
+    return f"{sum(told)}/{len(told)}"
+
+
+def noticed() -> dict[str, dict[str, list[bool]]]:
+    """By fault and placement, whether each recording got a new note."""
+    rows: dict[str, dict[str, list[bool]]] = {name: {} for name in FAULTS}
     for place, pattern in PLACES.items():
         sound = [imuforge.read(path) for path in sorted(real_data().glob(pattern))[:EACH]]
         known = [new_notes(recording) for recording in sound]
         for name, fault in FAULTS.items():
             pairs = [(fault(each), each, before) for each, before in zip(sound, known, strict=True)]
             told = [bool(new_notes(spoilt) - before) for spoilt, each, before in pairs if _differ(spoilt, each)]
-            rows[name][place] = f"{sum(told)}/{len(told)}"
-    return list(rows.values())
+            rows[name][place] = told
+    return rows
 
 
 def main() -> None:
@@ -65,7 +73,13 @@ def main() -> None:
     print_table(
         f"Notes on {len(found)} recordings", [{"note": kind, "recordings": n} for kind, n in counts.most_common()]
     )
-    print_table("Faults noticed", noticed())
+    noted = Counter(kind for each in found for kind in {note.partition(":")[0] for note in each})
+    publish([{"recordings": len(found), "with a warning": noted["warning"], "with a repair": noted["repaired"]}])
+    told = noticed()
+    print_table(
+        "Faults noticed", [{"fault": name} | {p: _count(t) for p, t in own.items()} for name, own in told.items()]
+    )
+    publish([{"fault": name, "noticed": _count([*chain(*own.values())])} for name, own in told.items()])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
-"""What `dataset like` adds to two recorded people, on data sets that its spreads were not chosen on."""
+"""Macro F1 of a forest that is trained on two real people, with plain augmentation or with 40 people of `dataset like`,
+and tested on everyone else; and the share of windows that `validate` accepts. Means over two pairs of people. The
+spreads were chosen on other data sets.
+"""
 
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +11,7 @@ from scipy.spatial.transform import Rotation
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import f1_score
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import Recipe, Windows
 from imuforge.core.arrays import Floats
 from imuforge.jobs.prepare import Preparation, PreparedBouts, prepare
@@ -18,7 +20,6 @@ from imuforge.validate import validate_windows
 
 STUDIES = {
     "SisFall": ("everyday/sisfall/waist", "waist", "walk,jog,stairs,squat,bend_over,roll_over,sit_down_get_up"),
-    "HuGaDB": ("everyday/hugadb/thigh", "right_thigh", "walk,cycle,sit,stand"),
     "MotionSense": ("motionsense", "pocket", ""),
 }
 RATE_HZ, WINDOW, PAIRS = 25, 64, 2
@@ -39,8 +40,6 @@ def features(windows: Floats) -> Floats:
 
 
 def macro_f1(taught: list[Windows], asked: Windows) -> float:
-    if min(len(set(part.labels)) for part in (*taught, asked)) < 2:  # in HuGaDB, most people only walk
-        return np.nan
     forest = RandomForestClassifier(50, min_samples_leaf=2, class_weight="balanced", random_state=0)
     forest.fit(np.vstack([features(part.windows) for part in taught]), np.concatenate([part.labels for part in taught]))
     return float(f1_score(asked.labels, forest.predict(features(asked.windows)), average="macro"))
@@ -65,10 +64,8 @@ def scores(study: PreparedBouts, pair: list[str], placement: str) -> dict[str, f
         write_bouts(
             PreparedBouts([bout for bout in study.bouts if bout.subject in pair], [], RATE_HZ, ()), Path(folder)
         )
-        start_s = time.process_time()
         recipe = Recipe("like", 40, 30, window=WINDOW, folder=folder, placements=placement)
         made = Windows.joined([recipe.windows_of(subject) for subject in range(recipe.subjects)])
-        spent_s = time.process_time() - start_s
     everyone = study.windows(WINDOW, overlap=0)
     assert everyone.subjects is not None
     own, others = everyone[np.isin(everyone.subjects, pair)], everyone[~np.isin(everyone.subjects, pair)]
@@ -78,7 +75,6 @@ def scores(study: PreparedBouts, pair: list[str], placement: str) -> dict[str, f
         "like": macro_f1([own, made], others),
         "real accepted": accepted(own, placement),
         "like accepted": accepted(made, placement),
-        "times real time": len(made) * WINDOW / RATE_HZ / spent_s,
     }
 
 
@@ -92,7 +88,7 @@ def row(name: str) -> dict[str, object]:
 
 
 def main() -> None:
-    print_table("Two recorded people and 40 like them, scored on everyone else", [row(name) for name in STUDIES])
+    publish([row(name) for name in STUDIES])
 
 
 if __name__ == "__main__":

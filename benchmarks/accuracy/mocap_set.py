@@ -1,4 +1,6 @@
-"""Whether `dataset mocap` on CMU's clips helps a forest to tell what real people do. None of them is in the clips."""
+"""Macro F1 on real people of a forest that is trained on CMU's clips, once each or retargeted to 20 people by `dataset
+mocap`. Retargeting helps, but is no match for two real people.
+"""
 
 import shutil
 import tempfile
@@ -10,7 +12,7 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import f1_score
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import Recipe, Windows
 from imuforge.core.arrays import Floats, Strings
 from imuforge.jobs.prepare import Preparation, prepare
@@ -90,7 +92,7 @@ def main() -> None:
         gather_clips(Path(folder))
         table = list(rows(Path(folder)))
     means = {name: np.mean([row[name] for row in table]) for name in list(table[0])[2:]}
-    print_table("Macro F1 on real people", [*table, {"real set": "mean"} | means])
+    publish([*table, {"real set": "mean"} | means])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""At each placement: a forest trained on synthetic people alone, tested on real ones whom the fit never saw.
-
-Those are every fourth subject of the studies in the fit, and all of two other studies. Given a file from
-`imuforge train gait`, it uses those people.
+"""Macro F1 of a forest that is trained on 60 synthetic people alone, on 2.56 s windows of real people outside the fit:
+every fourth subject, and all of SisFall and HuGaDB. AUROC is how well a forest tells real windows from synthetic ones;
+0.5 would be ideal. For falls, each recording gives the window at its hardest impact, and all people count; both studies
+guided the design of the falls.
 """
 
 import functools
@@ -14,7 +14,7 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.metrics import f1_score, roc_auc_score
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import print_table, publish, real_data
 from imuforge import Recipe, Windows
 from imuforge.body.activities import STAIRS
 from imuforge.core.arrays import Bools, Floats, Strings
@@ -101,7 +101,7 @@ def moving_rows(takes: Sequence[Take], unseen: Sequence[Take], synthetic: Synthe
         names = np.unique(real.labels[is_unseen])
         scores = f1_score(real.labels[is_unseen], guessed[is_unseen], labels=names, average=None)
         people = {"study": takes[0].study, "placement": placement, "unseen people": len(set(real.subjects[is_unseen]))}
-        means = {"mean": scores.mean(), "all people": f1_score(real.labels, guessed, average="macro")}
+        means = {"F1": scores.mean(), "all people": f1_score(real.labels, guessed, average="macro")}
         rows.append(people | means | {"AUROC": told_apart(real, made)} | dict(zip(names, scores, strict=True)))
     return rows
 
@@ -128,13 +128,15 @@ def fall_rows(takes: Sequence[Take], synthetic: Synthetic) -> list[dict[str, obj
 
 
 def main(population: str | None = None) -> None:
+    """Given a file from `imuforge train gait`, it uses those people."""
     synthetic, moving, falls = Synthetic(population), [], []
     for folder in (*IN_THE_FIT, *LEFT_OUT):
         takes = [take for take in read_takes(real_data() / folder) if not take.study.endswith("treadmill")]
         moving += moving_rows(takes, takes if folder in LEFT_OUT else split(takes, 4)[1], synthetic)
         falls += fall_rows(takes, synthetic)
     print_table("F1 on people outside the fit; on all people; and real told from synthetic", moving)
-    print_table("Falls against everything else, for all people", falls)
+    publish([{name: row[name] for name in ("study", "placement", "unseen people", "F1", "AUROC")} for row in moving])
+    publish(falls)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
-"""How smooth and how late live playback is on simulated networks, and how well two devices' clocks are matched."""
+"""100 Hz over a simulated network for two minutes. Frozen is the share of a 60 Hz display's frames with no new pose, as
+played and if samples were shown on arrival. The second table is the difference between a phone's clock and a board's,
+once matched.
+"""
 
 import numpy as np
 
-from benchmarks.harness import print_table
+from benchmarks.harness import publish
 from benchmarks.phones import DISPLAY_HZ, EPOCH_S, Sent, datagrams, play, pushes
 from imuforge import Recording, sim, synth
 from imuforge.core.arrays import Floats
@@ -31,11 +34,11 @@ def smoothness(recording: Recording, network: tuple[float, float, float], seed: 
     age_s: Floats = np.arange(len(played.shown_s)) / DISPLAY_HZ - (played.shown_s - EPOCH_S * (not is_board))
     arrivals = np.unique([int(each[0] * DISPLAY_HZ) for each in sent])
     return {
-        "frozen %": 100 * played.frozen_share,
-        "as they come %": 100 * (1 - len(arrivals) / (np.ptp(arrivals) + 1)),
-        "not shown %": 100 * (1 - len(played.column(0)) / len(recording)),
-        "behind s": float(np.nanmedian(age_s[: DURATION_S * DISPLAY_HZ])),
-        "least possible s": max(each[0] - index * network[0] for index, each in enumerate(sent)),
+        "frozen, %": 100 * played.frozen_share,
+        "on arrival, %": 100 * (1 - len(arrivals) / (np.ptp(arrivals) + 1)),
+        "not shown, %": 100 * (1 - len(played.column(0)) / len(recording)),
+        "delay, s": float(np.nanmedian(age_s[: DURATION_S * DISPLAY_HZ])),
+        "least possible, s": max(each[0] - index * network[0] for index, each in enumerate(sent)),
     }
 
 
@@ -53,12 +56,14 @@ def main() -> None:
     for name, network in NETWORKS.items():
         runs = [smoothness(recording, network, seed) for seed in SEEDS]
         rows.append({"network": name, **{key: np.mean([run[key] for run in runs]) for key in runs[0]}})
-    print_table("Live playback", rows)
+    publish(rows)
     rows = []
     for latest_s in (0.08, 0.4):
         errors_ms = np.concatenate([clock_errors_ms(recording, latest_s, seed) for seed in SEEDS])
-        rows.append({"phone at most late s": latest_s, "median ms": np.median(errors_ms), "worst ms": errors_ms.max()})
-    print_table("Two devices' clocks, in the second minute", rows)
+        rows.append(
+            {"phone late by up to, s": latest_s, "median, ms": np.median(errors_ms), "worst, ms": errors_ms.max()}
+        )
+    publish(rows)
 
 
 if __name__ == "__main__":

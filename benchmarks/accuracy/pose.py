@@ -1,6 +1,6 @@
-"""Joint angles against optical references, and joint positions on CMU subjects that nothing was trained on.
-
-Every sensor is first turned at random. A model file may be given.
+"""Joint angles against optical references, as RMSE less the mean offset: one person's walk (gaittoolbox) and one's drop
+landings. Then the limbs' joint positions about the hips, with simulated sensors on CMU subjects left out of training.
+Those clips hardly walk, and about 5 cm is the difference between the skeletons. Every sensor is first turned at random.
 """
 
 import sys
@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.spatial.transform import Rotation
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import sim, synth
 from imuforge.body.skeleton import TRUNK, world_poses
 from imuforge.core.arrays import norms
@@ -24,6 +24,7 @@ from imuforge.recon.pose.pipeline import pose
 from imuforge.train.pose.examples import WORN, is_held_out, parts_in_world
 
 MODEL = sys.argv[1] if sys.argv[1:] else None
+"""A file from `imuforge train pose`."""
 LEGS = [f"{side}_{part}" for side in ("left", "right") for part in ("thigh", "shank", "foot")]
 SETS = {
     1: ["right_pocket"],
@@ -55,7 +56,7 @@ def angle_errors(trial: str, placements: list[str]) -> dict[str, object]:
         misses = [
             np.std(moving[name] - np.interp(moving["time_s"], angles["time_s"], angles[name])) for name in columns
         ]
-        row[f"{joint}, degrees"] = np.mean(misses) if misses else np.nan
+        row[f"{joint}, degrees"] = np.mean(misses) if misses else ""
     return row
 
 
@@ -93,8 +94,8 @@ def mean_miss_m(ours_m: np.ndarray, true_m: np.ndarray) -> float:
 def main() -> None:
     worn = (["waist", *LEGS], ["waist", "left_shank", "right_shank"], ["right_thigh"], ["waist"], ["left_foot"])
     rows = [angle_errors("walk", placements) for placements in worn] + [angle_errors("knee", LEGS[:2])]
-    print_table("Joint angles", rows)
-    print_table("Joint positions", position_errors())
+    publish(rows)
+    publish(position_errors())
 
 
 if __name__ == "__main__":

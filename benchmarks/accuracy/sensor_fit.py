@@ -1,10 +1,12 @@
-"""`sensor fit` on sensors whose figures are known, and on one real sensor in several trials."""
+"""`sensor fit` on 20 simulated triads whose noise is known. `given` counts those for which the recording was long
+enough to give the term.
+"""
 
 import numpy as np
 
 import imuforge
 from benchmarks.accuracy.synth import at_rest
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import print_table, publish, real_data
 from imuforge import synth
 from imuforge.synth.allan import TERMS
 
@@ -20,13 +22,18 @@ def round_trip(duration_s: float) -> list[dict[str, object]]:
     for name in TERMS:
         terms = [(c.terms[name], getattr(getattr(KNOWN, part), name)) for f in fits for part, c in f.curves.items()]
         misses = [100 * abs(term.value / true - 1) for term, true in terms if term.value]
-        row = {"seconds": duration_s, "term": name, "given": len(misses), "median miss, %": np.median(misses or np.nan)}
+        row = {
+            "seconds": duration_s,
+            "term": name,
+            "given": len(misses),
+            "median miss, %": np.median(misses) if misses else "",
+        }
         rows.append(row | {"interval holds it": sum(term.low <= true <= term.high for term, true in terms)})
     return rows
 
 
 def main() -> None:
-    print_table("Round trip, of 20 triads", [row for duration_s in (60, 900, 10800) for row in round_trip(duration_s)])
+    publish([row for duration_s in (60, 900, 10800) for row in round_trip(duration_s)])
     rows = []
     for path in sorted((real_data() / "tracks" / "free").glob("broad_*.imu.csv.gz")):
         fit = synth.fit_sensor(imuforge.read(path))

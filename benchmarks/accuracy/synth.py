@@ -1,4 +1,6 @@
-"""The synthesizer against physics and against a real sensor. The tests hold these same figures to their limits."""
+"""Ideal signals along synthetic curves, integrated back over 10 s: the worst miss in mm. Then signals from BROAD's
+optical poses against its real sensor: the RMS difference below 6 Hz, with nothing fitted.
+"""
 
 from pathlib import Path
 
@@ -8,7 +10,7 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.spatial.transform import Rotation
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import print_table, publish, real_data
 from imuforge import sim, synth
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import compose, from_rotvec
@@ -55,7 +57,7 @@ def miss_of_real_sensor(folder: Path, name: str) -> tuple[float, float]:
 
 def closure_row(attitude: str) -> dict[str, object]:
     row: dict[str, object] = {"attitude": attitude}
-    for rate_hz in (100, 128, 200, 1000):
+    for rate_hz in (100, 200):
         chains = (sim.random_chain(10, seed=seed) for seed in range(5))
         made = (synth.from_curves(chain, rate_hz=rate_hz, sensor="ideal", attitude=attitude) for chain in chains)
         row[f"{rate_hz} Hz"] = 1000 * max(map(closure_m, made))
@@ -69,13 +71,11 @@ def noise_row(name: str) -> dict[str, object]:
 
 
 def main() -> None:
-    print_table(
-        "Ideal signals integrated back over 10 s: worst miss, mm", [*map(closure_row, ("fixed", "hand", "path"))]
-    )
+    publish([*map(closure_row, ("fixed", "hand", "path"))])
     print_table("Noise density by Allan deviation, over the preset's", [noise_row(n) for n in PRESETS if n != "ideal"])
     misses = {name: miss_of_real_sensor(real_data() / "tracks" / "free", name) for name in ("broad_10", "broad_12")}
     rows = [{"trial": name, "m/s²": acc, "rad/s": gyr} for name, (acc, gyr) in misses.items()]
-    print_table("Signals from optical poses against the real sensor, RMS below 6 Hz", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
-"""Tracker faults put into real optical poses, and the signals against the IMU that was really there."""
+"""A fault of 0.3 s is put into pieces of BROAD's optical poses, and the signals from them are compared with the real
+sensor's around it. Wrong is over 2 m/s² or 0.3 rad/s RMS.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +9,7 @@ import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import Recording, Trajectory, synth
 from imuforge.core.arrays import Floats, norms
 from imuforge.core.frames import compose, from_rotvec, rotate
@@ -137,9 +139,9 @@ def main() -> None:
     for fault in FAULTS:
         acc, gyr, warned = np.array([outcome(spoilt(p, fault, at_s), real, at_s) for p, real, at_s in pieces]).T
         silent = (warned == 0) & ((acc > 2) | (gyr > 0.3))
-        row = {"fault": fault, "median m/s²": np.median(acc), "median rad/s": np.median(gyr)}
-        rows.append(row | {"warned": int(warned.sum()), "wrong, no warning": int(silent.sum())})
-    print_table(f"Faults of 0.3 s in {len(pieces)} pieces of BROAD; wrong is over 2 m/s² or 0.3 rad/s", rows)
+        row = {"fault": fault, "median m/s²": np.median(acc)}
+        rows.append(row | {f"warned, of {len(pieces)}": int(warned.sum()), "wrong, no warning": int(silent.sum())})
+    publish(rows)
 
 
 if __name__ == "__main__":

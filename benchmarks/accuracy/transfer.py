@@ -1,6 +1,5 @@
-"""Classifiers trained on synthetic pockets, with and without a few real ones, and tested on real ones.
-
-Given a file from `imuforge train gait`, it uses those people.
+"""Macro F1 in a pocket on real people outside the training set, with 150 synthetic people, a few real ones from
+MotionSense, or both. Three quarters of MotionSense's people, and some of WISDM's, are in the simulator's fit.
 """
 
 import sys
@@ -9,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import torch
-from sklearn.metrics import f1_score, roc_auc_score
+from sklearn.metrics import f1_score
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from examples.train_classifier import train
 from imuforge import Recipe, Windows
 from imuforge.core.arrays import Bools, Floats, Strings
@@ -72,18 +71,8 @@ def network_f1(made: Windows, tests: Sequence[Windows]) -> list[float]:
         ]
 
 
-def told_apart(real: People, synthetic: People) -> float:
-    """AUROC of a forest that learns real from synthetic on half of the people, and is tested on the others."""
-    features, is_real = (
-        np.vstack([real.features, synthetic.features]),
-        np.repeat([1, 0], [len(real.labels), len(synthetic.labels)]),
-    )
-    known = np.concatenate([real.subjects, synthetic.subjects]).astype(int) % 2 == 1
-    forest = fitted_forest(features[known], is_real[known] == 1, seed=0)
-    return float(roc_auc_score(is_real[~known], forest.predict_proba(features[~known])[:, 1]))
-
-
 def main(population: str | None = None) -> None:
+    """Given a file from `imuforge train gait`, it uses those people."""
     recipe = Recipe(subjects=SYNTHETIC_PEOPLE, activities=ACTIVITIES, population=population)
     made = Windows.joined([recipe.windows_of(subject) for subject in range(SYNTHETIC_PEOPLE)])
     tests = [real_windows("motionsense", ACTIVITIES), real_windows("wisdm", ("walk", "jog", "stairs"))]
@@ -116,8 +105,7 @@ def main(population: str | None = None) -> None:
             **dict(zip(("MotionSense", "WISDM"), network_f1(made, tests), strict=True)),
         }
     )
-    print_table("Macro F1 on real people who are not in the training set", rows)
-    print(f"\nReal told from synthetic: AUROC {told_apart(real, synthetic):.3f}")
+    publish(rows)
 
 
 if __name__ == "__main__":

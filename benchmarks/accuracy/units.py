@@ -1,4 +1,6 @@
-"""How often physics finds the units of real recordings, beside a rule of thumb on the signals' size."""
+"""Ten seconds from each of the tracks and of MotionSense's and WISDM's bouts, rescaled or mirrored. The rule of thumb
+believes any header, and otherwise goes by the signals' size. The thresholds were chosen on these clips.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,7 +9,7 @@ import numpy as np
 import vqf
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import InputError, Recording
 from imuforge.core import frames
 from imuforge.core.arrays import Floats, norms
@@ -88,7 +90,7 @@ def main() -> None:
             tallies[case]["misread by rule of thumb"] += by_size(acc, gyr, stated) != truth
     names = ("read right", "refused", "warned", "misread", "misread by rule of thumb")
     rows = [{"case": case} | {name: tally[name] for name in names} for case, tally in tallies.items()]
-    print_table(f"Units of {CLIP_S:g} s clips of real recordings", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

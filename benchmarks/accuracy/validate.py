@@ -1,6 +1,6 @@
-"""How well plausibility tells real windows from spoilt and generated ones, in a pocket.
-
-Each person is left out of the calibration, but not out of the critic, which `validate_places` tests on unseen sets.
+"""MotionSense's pocket windows, spoilt or generated, beside two simple peers. Each person is left out of the
+calibration, but not out of the critic's training. The checks were designed with the GAN and most of these faults in
+view, though not the autoregressive generator or the autoencoder.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics import roc_auc_score
 
 from benchmarks.faults import FAULTS
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from benchmarks.people import folds_of, windows_of
 from imuforge import validate_windows
 from imuforge.core.arrays import Floats, Strings
@@ -56,7 +56,7 @@ def main() -> None:
         for column, title in enumerate(("AUROC", "gravity check alone", "nearest real window") * (name != "real")):
             row[title] = f"{roc_auc_score(names[both] == 'real', scores[both, column]):.2f}"
         rows.append(row)
-    print_table("Real against spoilt and generated windows (MotionSense, 4 folds of people)", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""The validator with no reference, at each placement: on real, spoilt and generated windows, and on several sensors.
-
-With the name of a set that the critic learns from, such as `dsads`, it trains a critic without that set instead.
+"""With no reference, on 40 windows of each activity: real ones that are accepted, four kinds of spoilt ones that are
+rejected, and the labels' F1. The models were trained on the sets that are not marked unseen. Then three small
+generators, which no check was trained on; and the share of two-sensor windows that fail `one_body`.
 """
 
 import sys
@@ -12,7 +12,7 @@ import numpy as np
 from sklearn.metrics import f1_score, roc_auc_score
 
 from benchmarks.faults import FAULTS
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import print_table, publish, real_data
 from imuforge import Windows, validate_windows
 from imuforge.core.arrays import Floats, Strings
 from imuforge.signal.windows import cut
@@ -67,7 +67,7 @@ def shipped_rows(sets: dict[str, list[Take]]) -> None:
             row |= {"label F1": label_f1(real.labels, result.predicted_label)}
             rows.append(row | {"F1, no gyroscope": label_f1(real.labels, alone.predicted_label)})
             peers[name, place] = result.plausibility
-    print_table("Real windows that are accepted, spoilt ones that are rejected, and labels", rows)
+    publish(rows)
     rows = []
     for path in sorted((real_data() / "generated" / "placements").glob("*.npz")):
         result, stored = validate_windows(path), np.load(path)
@@ -75,7 +75,7 @@ def shipped_rows(sets: dict[str, list[Take]]) -> None:
         area = roc_auc_score([1] * len(real_ones) + [0] * len(result), np.r_[real_ones, result.plausibility])
         found = {"verdict": result.verdict, "accepted": f"{result.accepted.mean():.0%}", "AUROC": f"{area:.2f}"}
         rows.append({"generator": path.stem} | found)
-    print_table("Generators that no check was trained on", rows)
+    publish(rows)
 
 
 def one_body_row(name: str, takes: Sequence[Take]) -> dict[str, str]:
@@ -109,13 +109,14 @@ def left_out_rows(name: str, takes: Sequence[Take], critic: Critic) -> None:
 
 
 def main() -> None:
+    """Given the name of a set that the critic learns from, such as `dsads`, it trains a critic without that set."""
     names = [name for name in sys.argv[1:2] if name in RATES_HZ]
     sets = {name: list(real_takes(real_data() / "everyday" / name)) for name in names or RATES_HZ}
     for name in names:
         left_out_rows(name, sets[name], Critic(build_critic(load_takes(real_data(), 0, leave_out=[name]), effort=0.5)))
     if not names:
         shipped_rows(sets)
-        print_table("Windows that fail `one_body`", [one_body_row(name, sets[name]) for name in ("dsads", "hugadb")])
+        publish([one_body_row(name, sets[name]) for name in ("dsads", "hugadb")])
 
 
 if __name__ == "__main__":

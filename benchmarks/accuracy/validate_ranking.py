@@ -1,4 +1,6 @@
-"""Does the score rise as a generator trains? Trains a tiny GAN, VAE and diffusion model on HAPT's gaits at 25 Hz."""
+"""Three tiny generators are trained on ten of HAPT's people, and scored at checkpoints. The other five people stand for
+a perfect generator.
+"""
 
 from collections.abc import Iterator
 
@@ -6,7 +8,7 @@ import numpy as np
 import torch
 
 from benchmarks import generators
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import Windows, formats, validate_windows
 from imuforge.formats.window_sets.bouts import signals_of
 from imuforge.signal.resampling import resample
@@ -45,8 +47,8 @@ def main() -> None:
         for given in (reference, None):
             score = validate_windows(windows, reference=given, set_figures=False).score
             row = rows.setdefault((name, not given), {"set": name, "reference": "yes" if given else "no"})
-            row[f"{step:,} steps"] = f"{score.value:.2g} ± {score.high - score.value:.1g}"
-    print_table("The score at each checkpoint", [rows[key] for key in sorted(rows, key=lambda key: key[1])])
+            row[f"{step:,} steps"] = f"{score.value:.2g}"
+    publish([rows[key] for key in sorted(rows, key=lambda key: key[1])])
 
 
 if __name__ == "__main__":

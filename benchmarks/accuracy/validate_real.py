@@ -1,10 +1,12 @@
-"""Other real and simulated data: is it accepted, and are its labels recognised?"""
+"""Real windows of 2.56 s, with no reference. The models were trained on some of WISDM's people, and on none of the
+other sets; a few margins were set on them all. Eight people of WISDM whose recordings are mostly gaps are left out.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import synth, validate_windows
 from imuforge.formats.window_sets.arrays import Generated
 from imuforge.formats.window_sets.bouts import signals_of
@@ -36,11 +38,9 @@ def row(name: str, result: Validation, rows: np.ndarray | slice = slice(None)) -
 def wisdm_rows() -> list[dict[str, object]]:
     data = read_generated(real_data() / "wisdm", Reading())
     assert data.subjects is not None and data.labels is not None
-    whole, odd = ~np.isin(data.subjects, GAPPY_SUBJECTS), data.subjects.astype(int) % 2 == 1
+    whole = ~np.isin(data.subjects, GAPPY_SUBJECTS)
     result = validate_windows(data, placement="pocket")
-    parts = {"all": whole | ~whole, "people who are mostly gaps": ~whole, "the other people": whole}
-    parts |= {f"of them, {label}": whole & (data.labels == label) for label in ("walk", "jog", "stairs")}
-    parts |= {"of them, the odd-numbered": whole & odd}
+    parts = {label: whole & (data.labels == label) for label in ("walk", "jog", "stairs")}
     rows = [row(f"WISDM, 20 Hz: {name}", result, chosen) for name, chosen in parts.items()]
     some = data[np.flatnonzero(whole)[::4]]
     z_scored = (some.values - some.values.mean(axis=(0, 1))) / some.values.std(axis=(0, 1))
@@ -75,7 +75,7 @@ def main() -> None:
         track_row("ADVIO, 100 Hz: hand", "hand/advio*.imu.*", "hand"),
         track_row("PyShoe, 200 Hz: foot", "foot/pyshoe*.imu.*", "foot"),
     ]
-    print_table("With no reference, in windows of 2.56 s", [*wisdm_rows(), *tracks, ideal_row(0), ideal_row(1)])
+    publish([*wisdm_rows(), *tracks, ideal_row(0), ideal_row(1)])
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
-"""Do level walks stay level, and do stairs go the right way? Pocket recordings of MotionSense and WISDM.
-
-The shipped network has seen MotionSense. For people it has not seen, give models that were trained with --hold-out:
-
-    python -m benchmarks.accuracy.walking_climb odd.safetensors=1,3,5 even.safetensors=2,4,6
+"""Bouts with a phone in a pocket. A walk or a jog is right if it ends within 2% of its length from its starting height,
+and stairs if their slope is 0.15 to 0.8 the right way. The networks were trained on MotionSense, and on some of WISDM's
+people.
 """
 
 import sys
@@ -12,7 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table, real_data
+from benchmarks.harness import publish, real_data
 from imuforge import formats
 from imuforge.core.sampling import gap_free_spans
 from imuforge.formats.datasets import Bout
@@ -39,16 +37,16 @@ def rows(bouts: Iterable[Bout], shortest_s: float, models: Mapping[str, str]) ->
             "bouts": len(found),
             "right slope, %": 100 * right.mean(),
             "and believable speed, %": 100 * (right & (slowest < speed_mps) & (speed_mps < fastest)).mean(),
-            "speed, m/s": f"{speed_mps.min():.2f} to {speed_mps.max():.2f}",
         }
 
 
 def main(arguments: list[str]) -> None:
+    """Arguments such as odd.safetensors=1,3,5 give stair networks that were trained without those subjects."""
     held_out = (argument.rsplit("=", 1) for argument in arguments)
     models = {subject: path for path, subjects in held_out for subject in subjects.split(",")}
-    seen = "held out" if models else "seen in training"
-    print_table(f"MotionSense, {seen}", list(rows(formats.read_bouts(real_data() / "motionsense"), 10, models)))
-    print_table("WISDM, unseen", list(rows(formats.read_bouts(real_data() / "wisdm"), 30, {})))
+    sets = {"MotionSense": (10, models), "WISDM": (30, {})}
+    bouts = {name: formats.read_bouts(real_data() / name.lower()) for name in sets}
+    publish([{"data": name} | row for name, how in sets.items() for row in rows(bouts[name], *how)])
 
 
 if __name__ == "__main__":

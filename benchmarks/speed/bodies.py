@@ -1,21 +1,21 @@
-"""Body to signals, beside a plain `mj_inverse` loop on the same model; and an hour of labelled pocket data."""
+"""Joint motion to signals, beside a plain `mj_inverse` loop on the same model; end to end also plans the gait and adds
+the sensors' errors. Then an hour of labelled pocket data at 50 Hz, as a whole process.
+"""
 
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 import mujoco
 import numpy as np
 
-from benchmarks.harness import best_seconds, print_table, run_measured
-from imuforge import Recipe, sim, synth
+from benchmarks.harness import best_seconds, publish, run_measured
+from imuforge import sim, synth
 from imuforge.body.placements import PLACEMENTS
 from imuforge.sim.bodies.replay import JointMotion, replay
 
 DURATION_S, RATE_HZ = 1200, 100
-SUBJECTS = 12
 
 
 def plain_loop(model: Any, joints: JointMotion) -> None:
@@ -53,22 +53,6 @@ def row(placements: tuple[str, ...]) -> dict[str, object]:
     }
 
 
-def real_time_rows() -> list[dict[str, object]]:
-    """A data set's windows for one sensor, by the processor's time, so on one core."""
-    rows: list[dict[str, object]] = []
-    for activity, placement in (
-        *(("walk", kind) for kind in ("pocket", "wrist", "waist")),
-        *((name, "wrist") for name in ("stairs_up", "cycle", "jump", "sit", "fall")),
-    ):
-        recipe = Recipe(subjects=SUBJECTS, duration_s=60, activities=[activity], placements=[placement])
-        recipe.windows_of(0)
-        start_s = time.process_time()
-        made = [recipe.windows_of(subject) for subject in range(SUBJECTS)]
-        times = sum(len(own.windows) * recipe.window / own.rate_hz for own in made) / (time.process_time() - start_s)
-        rows.append({"activity": activity, "placement": placement, "times real time": round(times)})
-    return rows
-
-
 def hour_rows(folder: Path) -> list[dict[str, object]]:
     commands = {
         "dataset har: 45 people, 4 activities, 20 s": [
@@ -100,10 +84,9 @@ def hour_rows(folder: Path) -> list[dict[str, object]]:
 
 
 def main() -> None:
-    print_table("Windows of one sensor, on one core", real_time_rows())
+    publish([row(("pocket",)), row(PLACEMENTS)])
     with tempfile.TemporaryDirectory() as folder:
-        print_table("An hour of labelled pocket data at 50 Hz, whole process", hour_rows(Path(folder)))
-    print_table("Body to signals", [row(("pocket",)), row(PLACEMENTS)])
+        publish(hour_rows(Path(folder)))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
-"""20 bodies at 1,000 frames/s for 30 s over loopback, to the C# client and, beside it, to a bare pyzmq socket.
-
-Latency runs from the stamp in a frame's header to the moment when the client's main thread holds the frame: decoded
-in C#, and as bytes in the peer. `python -m benchmarks.speed.bridge 5` runs for 5 s instead.
+"""20 bodies at 1,000 frames/s for 30 s over loopback. Latency runs from a frame's stamp until the client's main thread
+holds it: decoded in C#, and as bytes in the peer.
 """
 
 import shutil
@@ -13,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import print_table
+from benchmarks.harness import publish
 from imuforge.core.scene import Body, Frame, Scene
 from imuforge.unity_bridge import Publisher, play
 from imuforge.unity_bridge.installer import PACKAGE_DIR
@@ -79,7 +77,7 @@ def main(seconds: str = "30") -> None:
         subprocess.run(["mcs", "-optimize", f"-out:{program}", *sources], check=True)
         clients = {"C#, under Mono": ["mono", str(program)], "bare pyzmq": [sys.executable, "-c", BARE_CLIENT]}
         rows = [measure(name, command, scene) for name, command in clients.items()]
-    print_table(f"{BODIES} bodies at {RATE_HZ} frames/s for {seconds} s (target: none lost, p99 under 5 ms)", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
-"""Curves to noisy 9-axis signals, beside python-ins making noisy 6-axis signals from the same poses."""
+"""Curves to noisy 9-axis signals, beside python-ins making noisy 6-axis signals from the finished poses."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from benchmarks.harness import best_seconds, print_table
+from benchmarks.harness import best_seconds, publish
 from imuforge import Trajectory, sim, synth
 from imuforge.core.lazy import require
 
@@ -37,7 +37,7 @@ def row(rate_hz: float) -> dict[str, object]:
 
 
 def main() -> None:
-    print_table(f"Curves to noisy signals, {SAMPLES:,} samples", [row(rate_hz) for rate_hz in (100, 200, 1000)])
+    publish([row(rate_hz) for rate_hz in (100, 200)])
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import imuforge
 from benchmarks.accuracy.gdsr import unseen
-from benchmarks.harness import best_seconds, print_table
+from benchmarks.harness import best_seconds, publish
 from imuforge.recon.gdsr.fitting import paths_between, traces_of
 from imuforge.recon.gdsr.matching import classify, polish, predict
 from imuforge.recon.gdsr.method import along_curves, anchored
@@ -33,7 +33,7 @@ def main() -> None:
         "peer: the smoother alone": lambda: imuforge.reconstruct(recording, placement="free", method="smoother"),
     }
     rows = [{"stage": name, "ms": 1000 * best_seconds(job)} for name, job in stages.items()]
-    print_table(f"GDSR on {len(spans_s)} curves", rows)
+    publish(rows)
 
 
 if __name__ == "__main__":

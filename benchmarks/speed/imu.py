@@ -4,7 +4,7 @@ import time
 
 import mujoco
 
-from benchmarks.harness import ROOT, print_table
+from benchmarks.harness import ROOT, publish
 from imuforge import synth
 
 STEPS = 50_000
@@ -19,7 +19,7 @@ def main() -> None:
     for _ in range(STEPS):
         data.time += model.opt.timestep
         imu.read(data)
-    print_table("Imu.read", [{"model": "hopper.xml", "µs a read": 1e6 * (time.process_time() - start_s) / STEPS}])
+    publish([{"model": "hopper.xml", "µs a read": 1e6 * (time.process_time() - start_s) / STEPS}])
 
 
 if __name__ == "__main__":

@@ -1,11 +1,11 @@
-"""Seven sensors at 100 Hz, in processor time: a whole recording, and live at 60 frames a second."""
+"""Seven sensors at 100 Hz, in processor time: a whole recording, and each frame live at 60 frames a second."""
 
 import time
 
 import numpy as np
 
 import imuforge
-from benchmarks.harness import print_table
+from benchmarks.harness import publish
 from imuforge import recon, sim, synth
 
 WORN = ["waist", *(f"{side}_{part}" for side in ("left", "right") for part in ("thigh", "shank", "foot"))]
@@ -28,7 +28,7 @@ def main() -> None:
         poser.frame(time_s)
         frames_s.append(time.thread_time() - began)
     median_ms, p99_ms = 1e3 * np.quantile(frames_s[60:], [0.5, 0.99])
-    print_table("Pose", [{"times real time": clip.duration_s / whole_s, "live, ms": median_ms, "p99, ms": p99_ms}])
+    publish([{"times real time": clip.duration_s / whole_s, "live, ms": median_ms, "p99, ms": p99_ms}])
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Scoring 10,000 windows, in process and from file to file."""
+"""10,000 windows of 128 samples, in process and from file to file."""
 
 import subprocess
 import sys
@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import best_seconds, print_table
+from benchmarks.harness import best_seconds, publish
 from imuforge import validate_windows
 from imuforge.validate.baseline import shipped_model
 
-COUNT, LENGTH, TARGET_S = 10_000, 128, 10
+COUNT, LENGTH = 10_000, 128
 
 
 def main() -> None:
@@ -39,7 +39,7 @@ def main() -> None:
             ],
         }
         table = [{"job": name, "seconds": best_seconds(job, repeats=2)} for name, job in jobs.items()]
-    print_table(f"{COUNT:,} windows of {LENGTH} samples; the target is {TARGET_S} s", table)
+    publish(table)
 
 
 if __name__ == "__main__":

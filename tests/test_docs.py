@@ -42,10 +42,23 @@ def test_the_snippets_run(page, tmp_path, need):
     assert run.returncode == 0, run.stderr[-3000:]
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", text_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text_of(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page))
+    targets = [(page.parent / name if name else page, anchor) for name, anchor in links]
+    assert [file for file, _ in targets if not file.exists()] == []
+    assert [(file.name, anchor) for file, anchor in targets if anchor and anchor not in anchors_of(file)] == []
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = [file for file in (ROOT / "imuforge").rglob("*") if file.suffix in (".py", ".md", ".cs", ".js")]
+    named = {name for file in sources for name in re.findall(r"docs/[\w-]+\.md", text_of(file))}
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_the_readme_lists_every_page():

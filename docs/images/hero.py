@@ -16,7 +16,7 @@ from imuforge import viewer
 from imuforge.core.arrays import true_runs
 
 SHOWN_S = {"walk": (4.0, 7.0), "stairs_up": (2.0, 5.5), "sit_down": (-0.3, 3.5)}
-STYLE = viewer.Style(camera="orbit", size=(720, 460))
+STYLE = viewer.Style(camera="orbit", size=(880, 460))
 
 session = imuforge.read(sys.argv[1])
 signals = replace(session, labels=None)

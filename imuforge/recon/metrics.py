@@ -1,4 +1,4 @@
-"""Figures that compare an estimated track with the truth. docs/metrics.md defines each."""
+"""Figures that compare an estimated track with the truth. docs/reconstruction.md defines each."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Literal

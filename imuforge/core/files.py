@@ -1,5 +1,6 @@
 """Writing files so that nothing is lost, and NumPy archives that are safe to open."""
 
+import hashlib
 import math
 import os
 import re
@@ -101,6 +102,11 @@ def discard_unfinished() -> None:
     """Remove what is being written, in a process that is about to end without unwinding, as a worker does."""
     for folder in list(_unfinished):
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def write_text(path: PathLike, text: str) -> None:

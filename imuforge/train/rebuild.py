@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from imuforge.core.errors import InputError, check_choice
-from imuforge.core.files import MODELS_DIR, atomic_path, write_text
+from imuforge.core.files import MODELS_DIR, atomic_path, sha256_of, write_text
 
 Runner = Callable[[list[str]], int]
 """Runs the words that follow `imuforge train`, and gives the exit code."""
@@ -117,4 +117,4 @@ class Shelf:
         return dict(json.loads(file.read_text(encoding="utf-8"))) if file.exists() else {}
 
     def _hash(self, name: str) -> str | None:
-        return hashlib.sha256(self.file(name).read_bytes()).hexdigest() if self.file(name).exists() else None
+        return sha256_of(self.file(name)) if self.file(name).exists() else None

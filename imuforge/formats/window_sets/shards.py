@@ -1,6 +1,5 @@
 """A folder of shards, and the manifest that says what it holds."""
 
-import hashlib
 import json
 import re
 import shutil
@@ -10,7 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from imuforge.core.errors import InputError
-from imuforge.core.files import MAX_UNPACKED_BYTES, SCRATCH_NAME, check_output, load_npz, save_npz, write_text
+from imuforge.core.files import (
+    MAX_UNPACKED_BYTES,
+    SCRATCH_NAME,
+    check_output,
+    load_npz,
+    save_npz,
+    sha256_of,
+    write_text,
+)
 from imuforge.core.windows import Windows
 
 MANIFEST = "manifest.json"
@@ -67,7 +74,7 @@ class Manifest:
         return manifest
 
     def is_intact(self, name: str) -> bool:
-        return (self.folder / name).is_file() and _sha256(self.folder / name) == self.shards[name]["sha256"]
+        return (self.folder / name).is_file() and sha256_of(self.folder / name) == self.shards[name]["sha256"]
 
     def paths(self, split: str | None = None) -> list[Path]:
         """The shards of a split, or all, in the order of their subjects. An unfinished or damaged set is refused."""
@@ -85,7 +92,7 @@ class Manifest:
             "subjects": [subjects[0], subjects[-1]],
             "windows": len(windows),
             "labels": label_counts(windows),
-            "sha256": _sha256(self.folder / name),
+            "sha256": sha256_of(self.folder / name),
         }
         self.write()
 
@@ -125,8 +132,3 @@ def _checked_entry(name: str, entry: dict[str, Any]) -> dict[str, Any]:
         raise ValueError(f"{name} is no shard's name")
     kinds = {"split": str, "subjects": list, "windows": int, "labels": dict, "sha256": str}
     return {key: kind(entry[key]) for key, kind in kinds.items()}
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -12,7 +12,6 @@ else:
 Weights = tuple[float, float, float]
 WEIGHTS = (1.0, 0.05, 0.002)
 """Of the heads' parameter errors, the matching levels' errors, and the term that makes one level stand out."""
-PARAMETERS_ONLY = (1.0, 0.0, 0.0)
 _MISFIT_SCALE = 0.008
 """A shape that misses by this share of the length is as bad as parameters that are off by half their range."""
 _LEAST_LOSS = 0.02
